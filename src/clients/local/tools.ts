@@ -1,4 +1,4 @@
-// Installs the servers of environment.yml into the user's cache, once.
+// Installs programs from conda-forge into the user's cache, once.
 
 import { createHash } from 'node:crypto';
 import { accessSync, constants, existsSync, readFileSync } from 'node:fs';
@@ -11,7 +11,15 @@ import { downloadMicromamba } from './micromamba.ts';
 import type { Supervisor } from './supervisor.ts';
 
 export type Tool =
-  'etcd' | 'kube-apiserver' | 'kube-controller-manager' | 'kubectl' | 'moto_server' | 'prometheus' | 'traefik';
+  | 'etcd'
+  | 'helm'
+  | 'promtool'
+  | 'kube-apiserver'
+  | 'kube-controller-manager'
+  | 'kubectl'
+  | 'moto_server'
+  | 'prometheus'
+  | 'traefik';
 
 const CLIENTS = ['micromamba', 'mamba', 'conda'];
 
@@ -21,42 +29,59 @@ const LOCK_RETRY_MS = 250;
 
 /** Where `installTools` puts it. */
 export function toolPath(tool: Tool): string {
-  return join(prefix(), 'bin', tool);
+  return join(prefixOf(packageFile('environment.yml')), 'bin', tool);
 }
 
 /** Named after the list of packages, so that a changed list gets a new install and disturbs no running one. */
-function prefix(): string {
-  const digest = createHash('sha256').update(readFileSync(packageFile('environment.yml')));
+function prefixOf(file: string): string {
+  const digest = createHash('sha256').update(readFileSync(file));
   return join(cacheDirectory(), `tools-${digest.digest('hex').slice(0, 12)}`);
 }
 
 export async function installTools(supervisor: Supervisor, say: (message: string) => void): Promise<void> {
-  // A conda environment cannot be moved into place, so a file written last tells a whole one from a broken one.
-  const marker = join(prefix(), '.installed');
-  if (existsSync(marker)) return;
+  await installEnvironment(supervisor, packageFile('environment.yml'), (prefix) =>
+    say(
+      `Installing etcd, Kubernetes, Helm, moto, Prometheus and Traefik into ${prefix} (once; about 400 MB to download)`,
+    ),
+  );
+}
 
-  say(`Installing etcd, Kubernetes, moto, Prometheus and Traefik into ${prefix()} (once; about 400 MB to download)`);
+/** Installs the packages that a conda environment `file` lists. Resolves to the folder of their programs. */
+export async function installEnvironment(
+  supervisor: Supervisor,
+  file: string,
+  onDownload: (prefix: string) => void,
+): Promise<string> {
+  const prefix = prefixOf(file);
+  const programs = join(prefix, 'bin');
+
+  // A conda environment cannot be moved into place, so a file written last tells a whole one from a broken one.
+  const marker = join(prefix, '.installed');
+  if (existsSync(marker)) return programs;
+
+  onDownload(prefix);
   await mkdir(cacheDirectory(), { recursive: true });
-  const unlock = await lockPrefix(supervisor.stopping);
+  const unlock = await lockPrefix(prefix, supervisor.stopping);
 
   try {
-    if (existsSync(marker)) return;
+    if (existsSync(marker)) return programs;
 
-    await rm(prefix(), { recursive: true, force: true });
-    await createEnvironment(supervisor);
+    await rm(prefix, { recursive: true, force: true });
+    await createEnvironment(supervisor, file, prefix);
     await writeFile(marker, '');
+    return programs;
   } finally {
     await unlock();
   }
 }
 
 /** Waits for as long as another process is installing. */
-async function lockPrefix(signal: AbortSignal): Promise<() => Promise<void>> {
+async function lockPrefix(prefix: string, signal: AbortSignal): Promise<() => Promise<void>> {
   for (;;) {
     signal.throwIfAborted();
 
     try {
-      return await lockfile.lock(prefix(), { realpath: false, stale: STALE_LOCK_MS });
+      return await lockfile.lock(prefix, { realpath: false, stale: STALE_LOCK_MS });
     } catch (error) {
       if (!(error instanceof Error && 'code' in error && error.code === 'ELOCKED')) throw error;
     }
@@ -65,13 +90,13 @@ async function lockPrefix(signal: AbortSignal): Promise<() => Promise<void>> {
   }
 }
 
-async function createEnvironment(supervisor: Supervisor): Promise<void> {
+async function createEnvironment(supervisor: Supervisor, file: string, prefix: string): Promise<void> {
   const client = findClient() ?? (await downloadMicromamba(supervisor));
 
   await supervisor.run({
     name: basename(client),
     command: client,
-    args: ['env', 'create', '--prefix', prefix(), '--file', packageFile('environment.yml')],
+    args: ['env', 'create', '--prefix', prefix, '--file', file],
     // Older versions of `conda env create` have no --yes.
     env: { ...process.env, CONDA_ALWAYS_YES: 'true', MAMBA_ALWAYS_YES: 'true' },
   });
