@@ -3,12 +3,12 @@
 
 import { applyCommand } from '../cli/apply/command.ts';
 import { doctorCommand } from '../cli/doctor/command.ts';
-import { getCommand } from '../cli/get.ts';
+import { getCommand } from '../cli/get/get.ts';
 import { lintCommand } from '../cli/lint/command.ts';
 import { planCommand } from '../cli/plan/command.ts';
 import { createProgram, runCommandLine } from '../cli/program.ts';
-import { requestCommands } from '../cli/requests.ts';
-import { statusCommand } from '../cli/status.ts';
+import { requestCommands } from '../cli/request/command.ts';
+import { statusCommand } from '../cli/status/command.ts';
 
 const commands = [
   getCommand(),

@@ -1,7 +1,9 @@
 // Reads the values of flags and arguments. A value that is refused here ends the command as wrong usage.
 
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { parseDuration } from '../lang/duration.ts';
+
+export type OutputFormat = 'json' | 'yaml';
 
 export interface Address {
   host: string;
@@ -13,6 +15,10 @@ const OBJECT_NAME = /^[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?$/;
 
 const ADDRESS = /^(?:\[(?<ipv6>[0-9a-f:.]+)\]|(?<host>[^:[\]\s]*)):(?<port>[0-9]{1,5})$/i;
 const HIGHEST_PORT = 65_535;
+
+export function outputOption(): Option {
+  return new Option('-o, --output <format>', 'print objects as data').choices(['json', 'yaml']);
+}
 
 export function parseName(text: string): string {
   if (OBJECT_NAME.test(text)) return text;

@@ -1,14 +1,11 @@
 // Prints objects for programs to read.
 
-import { Option } from 'commander';
 import { formatYaml } from '../lang/yaml.ts';
+import type { OutputFormat } from './flags.ts';
 import { printableJson } from './printable.ts';
 
-export type OutputFormat = 'json' | 'yaml';
-
-export function outputOption(): Option {
-  return new Option('-o, --output <format>', 'print objects as data').choices(['json', 'yaml']);
-}
+// A command's declaration takes these from flags.ts, since this file loads a YAML library.
+export { outputOption, type OutputFormat } from './flags.ts';
 
 /** YAML begins with `---`, so that several objects in a row make a valid stream. */
 export function printObject(object: object, format: OutputFormat): void {

@@ -1,8 +1,7 @@
 // Connects a command to the cluster that its flags name.
 
 import type { Command } from 'commander';
-import { KubeClient } from '../clients/kube/client.ts';
-import { loadKubeconfig } from '../clients/kube/kubeconfig.ts';
+import type { KubeClient } from '../clients/kube/client.ts';
 import type { ConnectionFlags } from './program.ts';
 
 export interface Session {
@@ -12,6 +11,11 @@ export interface Session {
 }
 
 export async function withSession(command: Command, work: (session: Session) => Promise<void>): Promise<void> {
+  const [{ KubeClient }, { loadKubeconfig }] = await Promise.all([
+    import('../clients/kube/client.ts'),
+    import('../clients/kube/kubeconfig.ts'),
+  ]);
+
   const flags = command.optsWithGlobals<ConnectionFlags>();
   const { connection, namespace } = await loadKubeconfig(flags);
   const client = new KubeClient(connection);

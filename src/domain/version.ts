@@ -1,6 +1,8 @@
 // The versions that group backends into releases.
 
-import semver from 'semver';
+// Every command line reads versions, and the whole library would slow its start.
+import compare from 'semver/functions/compare.js';
+import valid from 'semver/functions/valid.js';
 
 const VERSION = /^v?(\d+)(?:\.(\d+))?(?:\.(\d+))?(-[0-9A-Za-z.-]+)?(?:\+[0-9A-Za-z.-]+)?$/;
 
@@ -12,12 +14,12 @@ export function parseVersion(text: string): string | undefined {
   const [, major = '0', minor = '0', patch = '0', prerelease = ''] = match;
   const numbers = [major, minor, patch].map((part) => part.replace(/^0+(?=\d)/, ''));
 
-  return semver.valid(numbers.join('.') + prerelease) ?? undefined;
+  return valid(numbers.join('.') + prerelease) ?? undefined;
 }
 
 /** Orders the results of `parseVersion`, lowest first. */
 export function compareVersions(left: string, right: string): number {
-  return semver.compare(left, right);
+  return compare(left, right);
 }
 
 /** A version tag as a label value: as it was written, less the build metadata that a label cannot hold. */

@@ -1,7 +1,7 @@
 // `okra demo`. What it needs is loaded only when it runs.
 
 import { Command } from 'commander';
-import { routerOption, type RouterFlag } from '../router-option.ts';
+import { routerOption, type RouterFlag } from '../sandbox/router-option.ts';
 
 export function demoCommand(): Command {
   return new Command('demo')

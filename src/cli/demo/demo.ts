@@ -6,7 +6,7 @@ import { EXAMPLE_CELL } from '../../sandbox/examples.ts';
 import { describeTally } from '../../sandbox/load.ts';
 import { startSandbox, type Sandbox } from '../../sandbox/sandbox.ts';
 import { DEFAULT_ROUTER, WORLDS, type RouterName } from '../../sandbox/worlds.ts';
-import { showCellLive } from '../live-view.ts';
+import { showCellLive } from '../cell-view/live.ts';
 import { Screen } from '../screen.ts';
 import { stopSignal } from '../signals.ts';
 import { problemsWith, reportLines, type Outcome } from './report.ts';

@@ -2,12 +2,12 @@
 
 import { spawn } from 'node:child_process';
 import { closeSync, mkdirSync, openSync, readFileSync } from 'node:fs';
-import { messageOf } from '../base/errors.ts';
-import { packageFile } from '../clients/local/locations.ts';
-import type { Release } from '../sandbox/application.ts';
-import { askHost, findHost, sandboxFiles, stopHost, type HostAddress } from '../sandbox/remote.ts';
-import { DEFAULT_ROUTER, type RouterName } from '../sandbox/worlds.ts';
-import { stopSignal } from './signals.ts';
+import { messageOf } from '../../base/errors.ts';
+import { packageFile } from '../../clients/local/locations.ts';
+import type { Release } from '../../sandbox/application.ts';
+import { askHost, findHost, sandboxFiles, stopHost, type HostAddress } from '../../sandbox/remote.ts';
+import { DEFAULT_ROUTER, type RouterName } from '../../sandbox/worlds.ts';
+import { stopSignal } from '../signals.ts';
 
 export type ReleaseFlags = Omit<Release, 'name'>;
 
@@ -108,8 +108,8 @@ async function startHost(router: RouterName): Promise<void> {
 
 export async function host(router: RouterName): Promise<void> {
   const [{ hostSandbox }, { daemonRules }] = await Promise.all([
-    import('../sandbox/host.ts'),
-    import('../daemon/rbac.ts'),
+    import('../../sandbox/host.ts'),
+    import('../../daemon/rbac.ts'),
   ]);
 
   // If `up` goes away before the sandbox is ready, nobody wants it any more.

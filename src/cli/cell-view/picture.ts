@@ -7,8 +7,8 @@ import {
   type CellSummary,
   type CheckSummary,
   type MetricSummary,
-} from './cell-summary.ts';
-import { table } from './table.ts';
+} from './summary.ts';
+import { table } from '../table.ts';
 
 type Palette = ReturnType<typeof picocolors.createColors>;
 

@@ -1,17 +1,17 @@
 // Shows a Cell as it changes: a picture on a terminal, and otherwise a line for each change.
 
-import { analysisRunKind, type AnalysisRun } from '../api/analysis.ts';
-import type { Cell } from '../api/cell.ts';
-import { checkKind, type Check } from '../api/check.ts';
-import { keyOf, type KubeObject, type ObjectRef } from '../api/object.ts';
-import type { KubeClient } from '../clients/kube/client.ts';
-import { Informer } from '../clients/kube/informer.ts';
-import { watchCell, type Sighting } from '../operations/cell-watch.ts';
-import { describeCell } from './cell-lines.ts';
-import { drawCell } from './cell-picture.ts';
-import { summarize } from './cell-summary.ts';
-import { printable } from './printable.ts';
-import type { Screen } from './screen.ts';
+import { analysisRunKind, type AnalysisRun } from '../../api/analysis.ts';
+import type { Cell } from '../../api/cell.ts';
+import { checkKind, type Check } from '../../api/check.ts';
+import { keyOf, type KubeObject, type ObjectRef } from '../../api/object.ts';
+import type { KubeClient } from '../../clients/kube/client.ts';
+import { Informer } from '../../clients/kube/informer.ts';
+import { watchCell, type Sighting } from '../../operations/cell-watch.ts';
+import { describeCell } from './lines.ts';
+import { drawCell } from './picture.ts';
+import { summarize } from './summary.ts';
+import { printable } from '../printable.ts';
+import type { Screen } from '../screen.ts';
 
 /** Resolves when `signal` aborts. It outlasts the Cell's absence and the cluster's, and says so meanwhile. */
 export async function showCellLive(

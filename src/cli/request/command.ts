@@ -1,16 +1,13 @@
 // `okractl promote`, `abort`, `retry`, `rollback`, `pause` and `resume`.
 
 import { Option, type Command } from 'commander';
-import type { CellAction } from '../api/cell-request.ts';
-import { keyOf } from '../api/object.ts';
-import { awaitAnswer, sendRequest, type Wish } from '../operations/cell-request.ts';
-import { parsePeriod } from './flags.ts';
-import { outputOption, printObject, type OutputFormat } from './output.ts';
-import { printable } from './printable.ts';
-import { withSession, type Session } from './session.ts';
-import { verbCommand, versionOption } from './subject.ts';
+import type { CellAction } from '../../api/cell-request.ts';
+import type { Wish } from '../../operations/cell-request.ts';
+import { outputOption, parsePeriod, type OutputFormat } from '../flags.ts';
+import { withSession } from '../session.ts';
+import { verbCommand, versionOption } from '../subject.ts';
 
-interface RequestFlags extends Omit<Wish, 'action'> {
+export interface RequestFlags extends Omit<Wish, 'action'> {
   timeout: number;
   output?: OutputFormat;
 }
@@ -45,25 +42,6 @@ function requestCommand(action: CellAction, description: string): Command {
     )
     .addOption(outputOption())
     .action((_kind: string, name: string, flags: RequestFlags, command: Command) =>
-      withSession(command, (session) => ask(session, name, action, flags)),
+      withSession(command, async (session) => (await import('./request.ts')).ask(session, name, action, flags)),
     );
-}
-
-async function ask(
-  { client, namespace }: Session,
-  name: string,
-  action: CellAction,
-  flags: RequestFlags,
-): Promise<void> {
-  const ref = { name, namespace };
-  const subject = `Cell ${keyOf(ref)}`;
-
-  const { request, replaced } = await sendRequest(client, ref, { ...flags, action });
-  if (replaced) console.error(`${subject}: this replaces an unanswered request to ${replaced.action}`);
-
-  const answer = await awaitAnswer(client, ref, request, flags.timeout);
-  if (flags.output) printObject(answer, flags.output);
-
-  if (answer.result === 'Refused') throw new Error(`${subject} refused to ${action}: ${printable(answer.message)}`);
-  if (!flags.output) console.log(`${subject}: ${printable(answer.message)}`);
 }

@@ -1,24 +1,24 @@
 // `okractl get`: lists Cells, or shows one, once or live.
 
 import type { Command } from 'commander';
-import { analysisRunKind } from '../api/analysis.ts';
-import { cellKind, type Cell } from '../api/cell.ts';
-import { checkKind } from '../api/check.ts';
-import type { Kind } from '../api/kind.ts';
-import { keyOf, type KubeObject, type ObjectRef } from '../api/object.ts';
-import { messageOf } from '../base/errors.ts';
-import type { KubeClient } from '../clients/kube/client.ts';
-import { entryOf, type Entry } from '../clients/kube/entry.ts';
-import { noSuchCell, readCell, watchCell } from '../operations/cell-watch.ts';
-import { drawCell } from './cell-picture.ts';
-import { stepPosition, summarize } from './cell-summary.ts';
-import { listOf, outputOption, printObject, type OutputFormat } from './output.ts';
-import { printable } from './printable.ts';
-import { Screen } from './screen.ts';
-import { withSession, type Session } from './session.ts';
-import { stopSignal } from './signals.ts';
-import { verbCommand } from './subject.ts';
-import { table } from './table.ts';
+import { analysisRunKind } from '../../api/analysis.ts';
+import { cellKind, type Cell } from '../../api/cell.ts';
+import { checkKind } from '../../api/check.ts';
+import type { Kind } from '../../api/kind.ts';
+import { keyOf, type KubeObject, type ObjectRef } from '../../api/object.ts';
+import { messageOf } from '../../base/errors.ts';
+import type { KubeClient } from '../../clients/kube/client.ts';
+import { entryOf, type Entry } from '../../clients/kube/entry.ts';
+import { noSuchCell, readCell, watchCell } from '../../operations/cell-watch.ts';
+import { drawCell } from '../cell-view/picture.ts';
+import { stepPosition, summarize } from '../cell-view/summary.ts';
+import { listOf, outputOption, printObject, type OutputFormat } from '../output.ts';
+import { printable } from '../printable.ts';
+import { Screen } from '../screen.ts';
+import { withSession, type Session } from '../session.ts';
+import { stopSignal } from '../signals.ts';
+import { verbCommand } from '../subject.ts';
+import { table } from '../table.ts';
 
 interface GetFlags {
   watch?: true;
@@ -119,7 +119,7 @@ async function watch(client: KubeClient, ref: ObjectRef, { output }: GetFlags): 
 
   if (output) return printVersions(client, ref, output);
 
-  const [{ Screen }, { showCellLive }] = await Promise.all([import('./screen.ts'), import('./live-view.ts')]);
+  const [{ Screen }, { showCellLive }] = await Promise.all([import('../screen.ts'), import('../cell-view/live.ts')]);
   const screen = new Screen();
 
   await showCellLive(client, ref, screen, stopSignal());

@@ -1,15 +1,15 @@
 // Picks out what a person wants to know about a Cell. Every text that leaves this module is safe to print.
 
-import type { AnalysisPhase } from '../api/analysis-status.ts';
-import type { Measurement } from '../api/analysis-status.ts';
-import type { AnalysisRun } from '../api/analysis.ts';
-import type { BackendStatus } from '../api/cell-status.ts';
-import { shorthandWeights, type UpdateStrategy, type WrittenStep } from '../api/cell-steps.ts';
-import type { Cell } from '../api/cell.ts';
-import type { Check, CheckResult } from '../api/check.ts';
-import { keyOf } from '../api/object.ts';
-import { stalenessOf } from '../operations/cell-standing.ts';
-import { printable } from './printable.ts';
+import type { AnalysisPhase } from '../../api/analysis-status.ts';
+import type { Measurement } from '../../api/analysis-status.ts';
+import type { AnalysisRun } from '../../api/analysis.ts';
+import type { BackendStatus } from '../../api/cell-status.ts';
+import { shorthandWeights, type UpdateStrategy, type WrittenStep } from '../../api/cell-steps.ts';
+import type { Cell } from '../../api/cell.ts';
+import type { Check, CheckResult } from '../../api/check.ts';
+import { keyOf } from '../../api/object.ts';
+import { stalenessOf } from '../../operations/cell-standing.ts';
+import { printable } from '../printable.ts';
 
 export interface CellSummary {
   key: string;

@@ -1,6 +1,6 @@
 // Tells a Cell's state in plain lines, one fact each, so that a log needs only the lines that have changed.
 
-import { stepPosition, type CellSummary, type CheckSummary, type MetricSummary } from './cell-summary.ts';
+import { stepPosition, type CellSummary, type CheckSummary, type MetricSummary } from './summary.ts';
 
 export function describeCell(cell: CellSummary): string[] {
   const facts = [

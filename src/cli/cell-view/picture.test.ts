@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from 'node:util';
 import { expect, test } from 'vitest';
-import { describeCell } from './cell-lines.ts';
-import { drawCell } from './cell-picture.ts';
-import { summarize } from './cell-summary.ts';
+import { describeCell } from './lines.ts';
+import { drawCell } from './picture.ts';
+import { summarize } from './summary.ts';
 
 const cellWith = (status, steps = []) => ({
   metadata: { namespace: 'shop', name: 'web', generation: 1 },

@@ -1,7 +1,7 @@
 // `--router`, which the demo and the sandbox share.
 
 import { Option } from 'commander';
-import { DEFAULT_ROUTER, WORLDS, type RouterName } from '../sandbox/worlds.ts';
+import { DEFAULT_ROUTER, WORLDS, type RouterName } from '../../sandbox/worlds.ts';
 
 export interface RouterFlag {
   router: RouterName;

@@ -1,0 +1,28 @@
+// Sends a Cell a request, and prints its answer.
+
+import type { CellAction } from '../../api/cell-request.ts';
+import { keyOf } from '../../api/object.ts';
+import { awaitAnswer, sendRequest } from '../../operations/cell-request.ts';
+import { printObject } from '../output.ts';
+import { printable } from '../printable.ts';
+import type { Session } from '../session.ts';
+import type { RequestFlags } from './command.ts';
+
+export async function ask(
+  { client, namespace }: Session,
+  name: string,
+  action: CellAction,
+  flags: RequestFlags,
+): Promise<void> {
+  const ref = { name, namespace };
+  const subject = `Cell ${keyOf(ref)}`;
+
+  const { request, replaced } = await sendRequest(client, ref, { ...flags, action });
+  if (replaced) console.error(`${subject}: this replaces an unanswered request to ${replaced.action}`);
+
+  const answer = await awaitAnswer(client, ref, request, flags.timeout);
+  if (flags.output) printObject(answer, flags.output);
+
+  if (answer.result === 'Refused') throw new Error(`${subject} refused to ${action}: ${printable(answer.message)}`);
+  if (!flags.output) console.log(`${subject}: ${printable(answer.message)}`);
+}

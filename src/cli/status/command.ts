@@ -1,0 +1,23 @@
+// `okractl status`.
+
+import type { Command } from 'commander';
+import { outputOption, parsePeriod, type OutputFormat } from '../flags.ts';
+import { withSession } from '../session.ts';
+import { verbCommand, versionOption } from '../subject.ts';
+
+export interface StatusFlags {
+  timeout?: number;
+  version?: string;
+  output?: OutputFormat;
+}
+
+export function statusCommand(): Command {
+  return verbCommand('status')
+    .description('say how a Cell stands; exit 0 only if it is Healthy')
+    .option('--timeout <duration>', 'wait this long for the rollout to end', parsePeriod)
+    .addOption(versionOption('succeed only with this version stable'))
+    .addOption(outputOption())
+    .action((_kind: string, name: string, flags: StatusFlags, command: Command) =>
+      withSession(command, async (session) => (await import('./status.ts')).report(session, name, flags)),
+    );
+}

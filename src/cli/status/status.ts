@@ -1,0 +1,31 @@
+// Says whether a Cell is healthy, as an exit status.
+
+import { keyOf } from '../../api/object.ts';
+import { formatDuration } from '../../lang/duration.ts';
+import { standingOf } from '../../operations/cell-standing.ts';
+import { waitForCell } from '../../operations/cell-wait.ts';
+import { readCell } from '../../operations/cell-watch.ts';
+import { printObject } from '../output.ts';
+import { printable } from '../printable.ts';
+import type { Session } from '../session.ts';
+import type { StatusFlags } from './command.ts';
+
+export async function report({ client, namespace }: Session, name: string, flags: StatusFlags): Promise<void> {
+  const { timeout: timeoutMs, version, output } = flags;
+  const ref = { name, namespace };
+  const line = (message: string): string => `Cell ${keyOf(ref)}: ${printable(message)}`;
+
+  let standing = standingOf(await readCell(client, ref), version);
+
+  if (standing.outcome === 'pending' && timeoutMs !== undefined) {
+    const onProgress = (message: string): void => console.error(line(message));
+
+    standing = await waitForCell(client, ref, { version, timeoutMs, onProgress });
+    if (standing.outcome === 'pending') onProgress(`timed out after ${formatDuration(timeoutMs)}`);
+  }
+
+  if (output) printObject(standing, output);
+  else console.log(line(standing.message));
+
+  if (standing.outcome !== 'healthy') process.exitCode = 1;
+}
