@@ -22,6 +22,23 @@ interface ReadOptions {
   bigIntegers?: boolean;
 }
 
+/** Why a text cannot be read. Lines and columns count from 1. */
+export interface YamlMistake {
+  ok: false;
+  reason: string;
+  line?: number;
+  column?: number;
+}
+
+class UnreadableValue extends Error {
+  readonly line: number;
+
+  constructor(state: State, reason: string) {
+    super(reason);
+    this.line = state.line + 1;
+  }
+}
+
 /** Reads a text that holds at most one document. An empty text is `null`. */
 export function parseYaml(text: string, options: ReadOptions = {}): Result<unknown> {
   const documents = parseYamlDocuments(text, options);
@@ -35,6 +52,17 @@ export function parseYaml(text: string, options: ReadOptions = {}): Result<unkno
 
 /** Reads every document that is not empty. */
 export function parseYamlDocuments(text: string, options: ReadOptions = {}): Result<unknown[]> {
+  const documents = loadYaml(text, options);
+  if (documents.ok) return documents;
+
+  const { reason, line, column } = documents;
+  if (line === undefined) return refuse(reason);
+
+  return refuse(column === undefined ? `line ${line}: ${reason}` : `line ${line}, column ${column}: ${reason}`);
+}
+
+/** Like `parseYamlDocuments`, for a caller that shows the place of a mistake in its own way. */
+export function loadYaml(text: string, options: ReadOptions = {}): { ok: true; value: unknown[] } | YamlMistake {
   const spellsMappingKey = text.includes(MAPPING_KEY);
   const settings: LoadOptions & { maxDepth: number; maxTotalMergeKeys: number } = {
     schema: KUBECTL_SCHEMA,
@@ -53,14 +81,15 @@ export function parseYamlDocuments(text: string, options: ReadOptions = {}): Res
   try {
     const documents = loadAll(text, null, settings).filter((document) => document !== null);
 
-    return accept(text.includes('*') ? expandAliases(documents, text.length) : documents);
+    return { ok: true, value: text.includes('*') ? expandAliases(documents, text.length) : documents };
   } catch (error) {
-    if (!(error instanceof YAMLException)) return refuse(messageOf(error));
+    if (error instanceof UnreadableValue) return { ok: false, reason: error.message, line: error.line };
+    if (!(error instanceof YAMLException)) return { ok: false, reason: messageOf(error) };
 
     // The library's own message quotes the lines around the mistake, and those may hold credentials.
     const reason = error.reason.replace(QUOTED_NAME, '$1');
 
-    return refuse(`line ${error.mark.line + 1}, column ${error.mark.column + 1}: ${reason}`);
+    return { ok: false, reason, line: error.mark.line + 1, column: error.mark.column + 1 };
   }
 }
 
@@ -80,11 +109,11 @@ function checkNumber(state: State, { bigIntegers }: ReadOptions): void {
   const value: unknown = state.result;
 
   if (typeof value === 'bigint' && !bigIntegers) {
-    throw new Error(`line ${state.line + 1}: an integer beyond 2^53 would lose digits; put it in quotes`);
+    throw new UnreadableValue(state, 'an integer beyond 2^53 would lose digits; put it in quotes');
   }
 
   if (Number.isNaN(value)) {
-    throw new Error(`line ${state.line + 1}: JSON has no .inf or .nan; write a number, or put it in quotes`);
+    throw new UnreadableValue(state, 'JSON has no .inf or .nan; write a number, or put it in quotes');
   }
 }
 
@@ -92,7 +121,7 @@ function checkKeys(state: State): void {
   const value: unknown = state.result;
 
   if (typeof value === 'object' && value !== null && Object.hasOwn(value, MAPPING_KEY)) {
-    throw new Error(`line ${state.line + 1}: a mapping cannot be a key; put text that starts with {{ in quotes`);
+    throw new UnreadableValue(state, 'a mapping cannot be a key; put text that starts with {{ in quotes');
   }
 }
 
