@@ -28,6 +28,9 @@ export const systemClock: Clock = {
   },
 };
 
+/** For measuring how much time passes. Its `now` is no time of day, and is never set back. */
+export const steadyClock: Clock = { ...systemClock, now: () => performance.now() };
+
 /** Resolves after `delayMs`, or as soon as `signal` aborts. It never rejects: callers check the signal. */
 export function sleep(clock: Clock, delayMs: number, signal?: AbortSignal): Promise<void> {
   if (signal?.aborted) return Promise.resolve();

@@ -2,69 +2,81 @@
 
 import { once } from 'node:events';
 import { systemClock } from '../base/clock.ts';
-import type { Log } from '../base/log.ts';
 import { Aws } from '../clients/aws/aws.ts';
 import { KubeClient } from '../clients/kube/client.ts';
+import type { Election } from '../runtime/lease/election.ts';
 import { countKubeRequest } from '../runtime/metrics.ts';
-import { Runtime } from '../runtime/runtime.ts';
-import { chooseAnalysisEngine, type AnalysisFlag } from './analysis-engine.ts';
-import { allControllers, type ControllerSettings } from './controllers.ts';
+import { SOLE_OWNER } from '../runtime/ownership.ts';
+import { chooseAnalysisEngine, type AnalysisEngine, type AnalysisFlag } from './analysis-engine.ts';
+import { allControllers } from './controllers.ts';
+import { electionFor, type ElectionSettings } from './election.ts';
 import { serveEndpoints, type Address } from './endpoints.ts';
 import { requireCrds } from './preflight.ts';
+import { Workforce, type WorkSettings } from './workforce.ts';
 
-export interface DaemonOptions extends ControllerSettings {
-  /** Watches only this namespace and the control namespace. All when absent. */
-  namespace?: string | undefined;
+export interface DaemonOptions extends WorkSettings {
   analysis: AnalysisFlag;
-  /** The namespaces whose objects may use the daemon's AWS identity. All when absent. */
-  awsNamespaces?: string[] | undefined;
   /** Off when absent. */
   metricsAddress?: Address | undefined;
-  log: Log;
+  /** Without it, this process works at once and for good. */
+  election?: ElectionSettings | undefined;
   signal: AbortSignal;
 }
 
 /** Resolves when `signal` has aborted and everything has stopped. Rejects only if it cannot start. */
 export async function runDaemon(options: DaemonOptions): Promise<void> {
-  const { connection, awsNamespaces, metricsAddress, log, signal } = options;
+  const { connection, metricsAddress, log, signal } = options;
   if (signal.aborted) return;
 
   const stopRequested = once(signal, 'abort').then(() => undefined);
   const client = new KubeClient(connection, { onAttempt: countKubeRequest });
-  const aws = new Aws({ clock: systemClock, namespaces: awsNamespaces });
+  const election = options.election && electionFor(options, options.election);
 
-  let runtime: Runtime | undefined;
+  let workforce: Workforce | undefined;
   let stopServing: (() => void) | undefined;
+  const problems = (): string[] => [...(workforce?.problems() ?? ['starting']), ...(election?.problems() ?? [])];
 
   try {
-    if (metricsAddress) stopServing = await serveEndpoints(metricsAddress, () => runtime?.problems() ?? ['starting']);
+    if (metricsAddress) stopServing = await serveEndpoints(metricsAddress, problems);
 
-    const start = await Promise.race([prepare(options, client, aws), stopRequested]);
-    runtime = start?.();
+    const engine = await Promise.race([prepare(options, client, election), stopRequested]);
+    if (engine === undefined) return;
 
-    await stopRequested;
-    log.info('stopping');
-    await runtime?.stop();
+    log.info({ analysis: engine.mode }, engine.why);
+    log.info({ server: new URL(connection.server).origin, namespace: options.namespace ?? 'all' }, 'starting');
+    void stopRequested.then(() => log.info('stopping'));
+
+    workforce = new Workforce(options, engine);
+    await (election ? workWhileLeading(workforce, election, options) : workforce.work(SOLE_OWNER, signal));
   } finally {
-    aws.close();
+    await election?.resign();
     stopServing?.();
     await client.close();
   }
 }
 
-/** Only reads, so that a stop need not wait for it. Resolves to a function that starts the controllers. */
-async function prepare(options: DaemonOptions, client: KubeClient, aws: Aws): Promise<() => Runtime> {
-  const { connection, namespace, controlNamespace, log } = options;
-
+/** Stores nothing, so that a stop need not wait for it. */
+async function prepare(options: DaemonOptions, client: KubeClient, election?: Election): Promise<AnalysisEngine> {
   const engine = await chooseAnalysisEngine(client, options.analysis);
-  const controllers = allControllers(options, aws, engine);
-  await requireCrds(client, controllers, log);
 
-  return () => {
-    const namespaces = namespace === undefined ? undefined : [namespace, controlNamespace];
+  await requireCrds(client, allControllers(options, new Aws({ clock: systemClock }), engine), options.log);
+  await election?.check();
+  return engine;
+}
 
-    log.info({ analysis: engine.mode }, engine.why);
-    log.info({ server: new URL(connection.server).origin, namespaces: namespaces ?? 'all' }, 'starting');
-    return new Runtime(controllers, { client, clock: systemClock, log, namespaces });
-  };
+async function workWhileLeading(
+  workforce: Workforce,
+  election: Election,
+  { log, signal }: DaemonOptions,
+): Promise<void> {
+  election.start();
+
+  for (let term = await election.nextTerm(signal); term; term = await election.nextTerm(signal)) {
+    const { ended } = term;
+    ended.addEventListener('abort', () => {
+      if (!signal.aborted) log.warn(`no longer leading: ${String(ended.reason)}`);
+    });
+
+    await workforce.work(term, signal);
+  }
 }

@@ -3,6 +3,7 @@
 import { systemClock } from '../base/clock.ts';
 import { Aws } from '../clients/aws/aws.ts';
 import { fixedCredentials } from '../clients/kube/credentials.ts';
+import { LEASE_ACCESS } from '../runtime/lease/election.ts';
 import { policyRules, type PolicyRule } from '../runtime/permissions.ts';
 import { ENGINE_ACCESS } from './analysis-engine.ts';
 import { allControllers } from './controllers.ts';
@@ -22,4 +23,9 @@ export function daemonRules(): PolicyRule[] {
   const controllers = allControllers(ANY_SETTINGS, aws, { mode: 'builtin', claimsUnlabelled: true, why: '' });
 
   return policyRules(controllers, [...ENGINE_ACCESS, ...PREFLIGHT_ACCESS]);
+}
+
+/** The rules of a Role in the namespace of the Lease, for `--enable-leader-election`. */
+export function leaseRules(): PolicyRule[] {
+  return policyRules([], [LEASE_ACCESS]).map((rule) => ({ ...rule, verbs: [...rule.verbs, 'watch'] }));
 }

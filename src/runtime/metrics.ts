@@ -49,6 +49,17 @@ export const watchCurrent = new Gauge({
   registers,
 });
 
+export const leader = new Gauge({
+  name: 'okra_leader',
+  help: '1 while this process runs the controllers, and 0 while it stands by.',
+  registers,
+});
+
+/** A process that has stopped working knows nothing about the objects, and must set off no alert about them. */
+export function clearWorkGauges(): void {
+  for (const gauge of [queuedKeys, runningReconciles, objectsByState, watchCurrent]) gauge.reset();
+}
+
 const kubeRequests = new Counter({
   name: 'okra_kube_requests_total',
   help: "Requests to the management cluster's API server. The code is 0 when no answer came.",

@@ -3,7 +3,7 @@
 export interface Ownership {
   /** Asked before every reconcile, with the object's `namespace/name`. */
   owns(key: string): boolean;
-  /** Asked before every write to the API server. */
+  /** Asked before every write to the API server or to AWS. */
   mayWrite(): boolean;
 }
 

@@ -37,7 +37,7 @@ export class Runtime {
     this.#options = options;
     this.#cache = new SharedCache(options);
 
-    const write = gatedWriter(client, this.#cache, () => this.#gateOpen && ownership.mayWrite());
+    const write = gatedWriter(client, this.#cache, () => this.mayWrite());
     this.#events = new EventRecorder(write, clock, log);
 
     const services = { live: client, write, events: this.#events, clock, log, signal };
@@ -49,6 +49,11 @@ export class Runtime {
     if (this.#stopping.signal.aborted) return ['stopping'];
 
     return [...new Set(this.#loops.flatMap((loop) => loop.problems()))];
+  }
+
+  /** The gate that every write passes, to Kubernetes or elsewhere. */
+  mayWrite(): boolean {
+    return this.#gateOpen && (this.#options.ownership ?? SOLE_OWNER).mayWrite();
   }
 
   /** Reconciles every object again. Call it when the answers of `ownership` have changed. */

@@ -7,7 +7,7 @@ import { allCrds } from '../../src/api/catalog.ts';
 import { kubeconfigText } from '../../src/clients/local/admin.ts';
 import { installCrds } from '../../src/clients/local/kubernetes.ts';
 import { freePort } from '../../src/clients/local/loopback.ts';
-import { daemonRules } from '../../src/daemon/rbac.ts';
+import { daemonRules, leaseRules } from '../../src/daemon/rbac.ts';
 import { run, start } from '../support/binaries.ts';
 import { freshCluster, supervisor } from '../support/servers.ts';
 
@@ -53,6 +53,14 @@ describe('with its CRDs and only the generated permissions', () => {
         kind: 'ClusterRoleBinding',
         metadata,
         roleRef: { apiGroup: RBAC, kind: 'ClusterRole', ...metadata },
+        subjects: [{ kind: 'ServiceAccount', namespace: 'default', ...metadata }],
+      },
+      { apiVersion: `${RBAC}/v1`, kind: 'Role', metadata: { ...metadata, namespace: 'default' }, rules: leaseRules() },
+      {
+        apiVersion: `${RBAC}/v1`,
+        kind: 'RoleBinding',
+        metadata: { ...metadata, namespace: 'default' },
+        roleRef: { apiGroup: RBAC, kind: 'Role', ...metadata },
         subjects: [{ kind: 'ServiceAccount', namespace: 'default', ...metadata }],
       },
     ]);
@@ -110,6 +118,38 @@ describe('with its CRDs and only the generated permissions', () => {
     expect(await statusOf('other', 'a')).toBeUndefined();
     expect(logs()).toContainEqual(expect.objectContaining({ level: 'info', analysis: 'builtin' }));
     expect(logs()).toContainEqual(expect.objectContaining({ level: 'warn', controller: 'cell', object: 'web/a' }));
+  });
+
+  test('a standby is ready and does no work, until the leader is told to stop', async () => {
+    const flags = ['--enable-leader-election', '--leader-election-lease-duration=1h', '--namespace=web'];
+    const first = await startOkrad(...flags);
+    await expect.poll(async () => (await first.get('/metrics')).text).toContain('okra_leader 1');
+
+    const second = await startOkrad(...flags);
+    await createCell('web', 'first');
+    await expect.poll(() => statusOf('web', 'first')).toBeDefined();
+    await expect
+      .poll(second.logs)
+      .toContainEqual(expect.objectContaining({ msg: 'standing by', lease: 'default/okra-web' }));
+
+    const { text: metrics } = await second.get('/metrics');
+    expect(metrics).toContain('okra_leader 0');
+    expect(metrics).not.toMatch(/^okra_reconciles_total/m);
+
+    first.okrad.child.kill('SIGTERM');
+    expect(await first.okrad.finished).toMatchObject({ status: 0 });
+
+    await createCell('web', 'second');
+    await expect.poll(() => statusOf('web', 'second')).toBeDefined();
+    expect((await second.get('/metrics')).text).not.toContain('code="403"');
+  });
+
+  test('a Lease that okrad may not write is an error at start, which names the flag', async () => {
+    const flags = ['--enable-leader-election=true', '--leader-election-namespace=other', '--metrics-addr=0'];
+    const { status, stderr } = await run('okrad', ['--kubeconfig', kubeconfig, ...flags]);
+
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/--leader-election-namespace.*cannot get Lease other\/okra.*forbidden/);
   });
 
   test('while the API server is away it is alive but not ready, and afterwards it carries on', async () => {

@@ -6,12 +6,13 @@ import { onTestFinished } from 'vitest';
 
 export async function startTcpProxy(serverUrl: string) {
   const pairs: [Socket, Socket][] = [];
+  let isCut = false;
 
   const proxy = createServer((client) => {
     const server = connect(Number(new URL(serverUrl).port), '127.0.0.1');
     for (const socket of [client, server]) socket.on('error', () => undefined);
 
-    client.pipe(server).pipe(client);
+    if (!isCut) client.pipe(server).pipe(client);
     pairs.push([client, server]);
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');
@@ -21,16 +22,29 @@ export async function startTcpProxy(serverUrl: string) {
     for (const socket of pairs.flat()) socket.destroy();
   });
 
+  function silence() {
+    for (const [client, server] of pairs) {
+      client.unpipe(server);
+      server.unpipe(client);
+    }
+  }
+
   return {
     url: `https://127.0.0.1:${(proxy.address() as AddressInfo).port}`,
     connections: () => pairs.length,
 
     /** The open connections stay open and carry nothing more, as after a NAT has forgotten them. New ones work. */
-    silence() {
-      for (const [client, server] of pairs) {
-        client.unpipe(server);
-        server.unpipe(client);
-      }
+    silence,
+
+    /** New connections carry nothing either, until `mend`. */
+    cut() {
+      isCut = true;
+      silence();
+    },
+
+    mend() {
+      isCut = false;
+      for (const socket of pairs.flat()) socket.destroy();
     },
   };
 }

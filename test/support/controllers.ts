@@ -2,7 +2,8 @@
 
 import { expect } from 'vitest';
 import { systemClock } from '../../src/base/clock.ts';
-import { createLog, LOG_LEVELS } from '../../src/base/log.ts';
+import { LOG_LEVELS } from '../../src/base/log-levels.ts';
+import { createLog } from '../../src/base/log.ts';
 import { KubeClient } from '../../src/clients/kube/client.ts';
 import type { Connection } from '../../src/clients/kube/connection.ts';
 import { bearer, fixedCredentials } from '../../src/clients/kube/credentials.ts';

@@ -11,6 +11,8 @@ export interface AwsOptions {
   /** The namespaces whose objects may use this process's AWS identity. All when absent. */
   namespaces?: readonly string[] | undefined;
   budget?: BudgetLimits | undefined;
+  /** Asked just before each attempt at a call that changes something. */
+  mayWrite?: () => boolean;
 }
 
 /** Where calls go, and as whom. Whatever is absent comes from the SDK's standard configuration. */
@@ -30,6 +32,7 @@ export interface AwsSession {
   readonly clock: Clock;
   /** Aborts when the process is done with AWS. */
   readonly closed: AbortSignal;
+  readonly mayWrite: () => boolean;
 }
 
 export class Aws {
@@ -50,7 +53,7 @@ export class Aws {
     namespace: string | undefined,
     { region, account, roleArn, profile, globalService }: AwsTarget,
   ): Result<AwsSession> {
-    const { namespaces, clock } = this.#options;
+    const { namespaces, clock, mayWrite = () => true } = this.#options;
 
     if (namespaces && !namespaces.includes(namespace ?? '')) {
       return refuse(`namespace ${namespace ?? '(none)'} may not use okrad's AWS identity; add it to --aws-namespaces`);
@@ -69,6 +72,7 @@ export class Aws {
       clock,
       budget: this.#budgetOf(target),
       closed: this.#closing.signal,
+      mayWrite,
     };
 
     this.#sessions.set(key, session);

@@ -77,6 +77,29 @@ test('a call that is no longer wanted is left to finish, but is not sent again',
   expect(send.mock.calls.map(([, , http]) => http.abortSignal.aborted)).toEqual([false]);
 });
 
+test('once the gate shuts, a write is not tried again, and reads go on', async () => {
+  let open = true;
+  const session = new Aws({ clock: systemClock, mayWrite: () => open }).session('default', {}).value;
+  const service = new AwsService(
+    'elb',
+    async () => ({}),
+    () => ({ destroy() {} }),
+  );
+  const send = vi.fn(async () => {
+    open = false;
+    throw sdkError('Throttling', 400);
+  });
+
+  const write = service.call(session, 'ModifyRule', { urgency: 'urgent' }, send).catch((error) => error.message);
+  await vi.runAllTimersAsync();
+  const read = service.call(session, 'DescribeRules', { urgency: 'urgent' }, async () => 'rules');
+  await vi.runAllTimersAsync();
+
+  expect(await write).toBe('this process may not call elb:ModifyRule now');
+  expect(send).toHaveBeenCalledOnce();
+  expect(await read).toBe('rules');
+});
+
 test('there is one budget for each account and region, whatever the role', () => {
   const aws = new Aws({ clock: systemClock });
   const budgetOf = (target) => aws.session('default', { region: 'us-east-1', ...target }).value.budget;

@@ -66,10 +66,11 @@ export class AwsService<Sdk, Client extends { destroy(): void }> {
     const { budget, clock } = session;
     const { client, sdk } = await this.connect(session);
     const iamAction = `${this.#iamPrefix}:${action}`;
-    const cost = /^(Describe|List|Get)/.test(action) ? 1 : WRITE_COST;
+    const isWrite = !/^(Describe|List|Get|Query)/.test(action);
 
     for (let attempt = 1; ; attempt++) {
-      await budget.turn(options.urgency, cost, options.signal);
+      await budget.turn(options.urgency, isWrite ? WRITE_COST : 1, options.signal);
+      if (isWrite && !session.mayWrite()) throw new Error(`this process may not call ${iamAction} now`);
 
       try {
         const answer = await withinTimeout(clock, (abortSignal) => send(client, sdk, { abortSignal }));

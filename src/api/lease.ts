@@ -1,0 +1,44 @@
+// Kubernetes' Lease, by which replicas of okrad agree on a leader.
+
+import * as z from 'zod';
+import type { Kind } from './kind.ts';
+import { kubeObject } from './object.ts';
+
+const schema = kubeObject.extend({
+  spec: z
+    .object({
+      holderIdentity: z.string().optional(),
+      leaseDurationSeconds: z.int().optional(),
+      acquireTime: z.string().nullish(),
+      renewTime: z.string().nullish(),
+      leaseTransitions: z.int().optional(),
+    })
+    .optional(),
+});
+
+export type Lease = z.infer<typeof schema>;
+
+export const leaseKind: Kind<Lease> = {
+  apiVersion: 'coordination.k8s.io/v1',
+  kind: 'Lease',
+  plural: 'leases',
+  namespaced: true,
+  statusSubresource: false,
+  schema,
+};
+
+/** Daemons that watch different namespaces do not compete. */
+export function leaseName(watchedNamespace: string | undefined): string {
+  return watchedNamespace === undefined ? 'okra' : `okra-${watchedNamespace}`;
+}
+
+/** Undefined when it is free. Other programs free a Lease with an empty name. */
+export function holderOf(lease: Lease | undefined): string | undefined {
+  const holder = lease?.spec?.holderIdentity;
+  return holder === '' ? undefined : holder;
+}
+
+/** The API server takes a Lease's times only with six fractional digits. */
+export function microTime(ms: number): string {
+  return new Date(ms).toISOString().replace('Z', '000Z');
+}
