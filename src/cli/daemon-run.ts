@@ -1,11 +1,25 @@
 // Turns okrad's flags into a running daemon.
 
-import { createLog } from '../base/log.ts';
+import { createLog, type Log } from '../base/log.ts';
 import { loadKubeconfig } from '../clients/kube/kubeconfig.ts';
 import { runDaemon } from '../daemon/daemon.ts';
-import type { DaemonFlags } from './daemon.ts';
+import type { DaemonFlags } from './daemon-flags.ts';
 
 export async function serve(flags: DaemonFlags, signal: AbortSignal): Promise<void> {
+  const { embedded: directory, namespace, controlNamespace } = flags;
+  const log = createLog(flags.logLevel);
+  if (signal.aborted) return;
+  if (directory === undefined) return run(flags, log, signal);
+
+  const { withEmbeddedCluster } = await import('../daemon/embedded.ts');
+  const namespaces = namespace === undefined ? [controlNamespace] : [controlNamespace, namespace];
+
+  await withEmbeddedCluster({ directory, namespaces, log, signal }, (kubeconfig, ending) =>
+    run({ ...flags, kubeconfig }, log, ending),
+  );
+}
+
+async function run(flags: DaemonFlags, log: Log, signal: AbortSignal): Promise<void> {
   const { connection, namespace: ownNamespace } = await loadKubeconfig(flags);
   const election = {
     namespace: flags.leaderElectionNamespace ?? ownNamespace,
@@ -22,7 +36,7 @@ export async function serve(flags: DaemonFlags, signal: AbortSignal): Promise<vo
     awsNamespaces: flags.awsNamespaces,
     metricsAddress: flags.metricsAddr === 'off' ? undefined : flags.metricsAddr,
     election: flags.enableLeaderElection ? election : undefined,
-    log: createLog(flags.logLevel),
+    log,
     signal,
   });
 }

@@ -4,6 +4,9 @@ import { answersOk, freePort, LOOPBACK } from './loopback.ts';
 import type { Supervisor } from './supervisor.ts';
 import { toolPath } from './tools.ts';
 
+/** etcd 3.4 refuses to start on Arm without this variable. */
+export const ETCD_ENVIRONMENT = process.arch === 'arm64' ? { ETCD_UNSUPPORTED_ARCH: 'arm64' } : {};
+
 /** Resolves to its URL. */
 export async function startEtcd(supervisor: Supervisor): Promise<string> {
   const url = `http://${LOOPBACK}:${await freePort()}`;
@@ -19,8 +22,7 @@ export async function startEtcd(supervisor: Supervisor): Promise<string> {
     '--unsafe-no-fsync',
     '--experimental-watch-progress-notify-interval=1s',
   ];
-  // etcd 3.4 refuses to start on Arm without this variable.
-  const env = process.arch === 'arm64' ? { ETCD_UNSUPPORTED_ARCH: 'arm64' } : {};
+  const env = ETCD_ENVIRONMENT;
 
   await supervisor.serve({ name: 'etcd', command: toolPath('etcd'), args, env }, () => answersOk(`${url}/health`));
   return url;

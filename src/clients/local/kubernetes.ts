@@ -42,7 +42,11 @@ export async function startApiServer(supervisor: Supervisor, options: ApiServerO
   const spec = {
     name: `kube-apiserver-${options.name}`,
     command: toolPath('kube-apiserver'),
-    args: apiServerFlags(options, folder, port),
+    args: [
+      ...apiServerFlags(options.etcdUrl, folder, port),
+      `--etcd-prefix=/${basename(folder)}`,
+      ...(options.flags ?? []),
+    ],
   };
   const launch = (): Promise<Program> => supervisor.serve(spec, async () => isReady(await connect()));
 
@@ -59,10 +63,10 @@ export async function startApiServer(supervisor: Supervisor, options: ApiServerO
   };
 }
 
-function apiServerFlags({ etcdUrl, flags = [] }: ApiServerOptions, folder: string, port: number): string[] {
+/** `folder` holds `accounts.key` and `tokens.csv`. */
+export function apiServerFlags(etcdUrl: string, folder: string, port: number): string[] {
   return [
     `--etcd-servers=${etcdUrl}`,
-    `--etcd-prefix=/${basename(folder)}`,
     `--bind-address=${LOOPBACK}`,
     `--advertise-address=${LOOPBACK}`,
     `--secure-port=${port}`,
@@ -75,12 +79,11 @@ function apiServerFlags({ etcdUrl, flags = [] }: ApiServerOptions, folder: strin
     '--authorization-mode=RBAC',
     '--endpoint-reconciler-type=none',
     '--feature-gates=WatchList=false',
-    ...flags,
   ];
 }
 
 /** The server creates the namespace `default` by itself, at times only after it has reported ready. */
-async function isReady(admin: ClusterAdmin): Promise<boolean> {
+export async function isReady(admin: ClusterAdmin): Promise<boolean> {
   for (const path of ['/readyz', '/api/v1/namespaces/default']) {
     if ((await admin.request('GET', path)).status !== 200) return false;
   }
@@ -93,6 +96,7 @@ export async function startControllerManager(
   supervisor: Supervisor,
   admin: ClusterAdmin,
   moreControllers: string[] = [],
+  command = toolPath('kube-controller-manager'),
 ): Promise<void> {
   const args = [
     `--kubeconfig=${admin.kubeconfig}`,
@@ -104,7 +108,7 @@ export async function startControllerManager(
   ];
 
   await supervisor.serve(
-    { name: 'kube-controller-manager', command: toolPath('kube-controller-manager'), args },
+    { name: 'kube-controller-manager', command, args },
     async () => (await admin.request('GET', '/api/v1/namespaces/default/serviceaccounts/default')).status === 200,
   );
 }

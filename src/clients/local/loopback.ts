@@ -24,13 +24,13 @@ export async function freePort(): Promise<number> {
     if (handedOut.has(port)) continue;
 
     handedOut.add(port);
-    if (await canBind(port)) return port;
+    if (await isFree(port)) return port;
   }
 
   throw new Error(`found no free port on ${LOOPBACK} between ${PORTS.from} and ${PORTS.below}`);
 }
 
-function canBind(port: number): Promise<boolean> {
+export function isFree(port: number): Promise<boolean> {
   return new Promise((resolve) => {
     const server = createSocketServer();
     server.once('error', () => resolve(false));
