@@ -122,8 +122,13 @@ export function adoptRelease(situation: Situation, record: CellRecord, release: 
     attached.map((id) => memberAt(situation, id)),
   );
 
+  // The first take the remainder of an uneven split, so weights such as 33, 33 and 34 stay as they are.
+  const heaviestFirst = release.members.toSorted(
+    (left, right) => (weightRead(router, right) ?? 0) - (weightRead(router, left) ?? 0),
+  );
+
   // They have traffic now, so unknown health must not take it from them.
-  const serving = { ...release, members: release.members.map((member) => ({ ...member, weight: 1 })) };
+  const serving = { ...release, members: heaviestFirst.map((member) => ({ ...member, weight: 1 })) };
 
   const adopted = toIdle(replaceStable(record, giveEverything(situation, serving)), others);
   return withHistory(adopted, now, { version: release.version, result: 'Adopted', message: why });

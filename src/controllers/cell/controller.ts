@@ -14,6 +14,7 @@ import { route53ConfigKind } from '../../api/route53-config.ts';
 import { endpointSliceKind, serviceKind } from '../../api/service.ts';
 import { targetGroupKind } from '../../api/target-group.ts';
 import type { Access, Controller, Watch } from '../../runtime/controller.ts';
+import { dropInheritedFinalizer } from '../../runtime/finalizer.ts';
 import { act } from './act.ts';
 import { decide } from './decide.ts';
 import { observe } from './observe.ts';
@@ -53,6 +54,8 @@ export function cellController({ analysis }: { analysis: Snapshot['engine'] }): 
     errorPhase: 'Degraded',
 
     async reconcile(cell, context) {
+      await dropInheritedFinalizer(cellKind, cell, context.write);
+
       // Kubernetes is deleting its children, and they must not come back.
       if (cell.metadata.deletionTimestamp) return {};
 

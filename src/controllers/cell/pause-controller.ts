@@ -3,6 +3,7 @@
 import { timestamp } from '../../api/object.ts';
 import { pauseKind, pauseState, type Pause } from '../../api/pause.ts';
 import type { Controller, Outcome } from '../../runtime/controller.ts';
+import { dropInheritedFinalizer } from '../../runtime/finalizer.ts';
 
 export function pauseController(): Controller<Pause> {
   return {
@@ -12,7 +13,12 @@ export function pauseController(): Controller<Pause> {
     access: [],
     concurrency: 4,
     errorPhase: 'Error',
-    reconcile: (pause, { clock }) => Promise.resolve(assessPause(pause, clock.now())),
+
+    async reconcile(pause, { clock, write }) {
+      await dropInheritedFinalizer(pauseKind, pause, write);
+
+      return pause.metadata.deletionTimestamp ? {} : assessPause(pause, clock.now());
+    },
   };
 }
 

@@ -9,8 +9,10 @@ import type { Route53Config } from '../../api/route53-config.ts';
 import type { Report } from '../../api/status.ts';
 import type { Aws } from '../../clients/aws/aws.ts';
 import type { Access, Context, Controller, Outcome } from '../../runtime/controller.ts';
+import { setFinalizer } from '../../runtime/finalizer.ts';
 import { ownFields } from '../../runtime/status.ts';
 import { albRouter } from './alb/router.ts';
+import { isInherited } from './intent.ts';
 import { nlbRouter } from './nlb/router.ts';
 import { maxReadingAgeMs, pollPeriodMs } from './pace.ts';
 import type { RouterConfig } from './plan.ts';
@@ -20,6 +22,15 @@ import { steer } from './steer.ts';
 
 /** A reconcile mostly waits for its account's budget. Were slots scarce, one throttled account would fill them all. */
 const CONCURRENCY = 10_000;
+
+const AWAITING_CELL: Report = {
+  state: 'reconciling',
+  phase: 'Created',
+  reason: 'AwaitingCell',
+  message:
+    "these weights are mumoshu/okra's, so nothing is written until the Cell has taken over; see the Cell's status",
+  fields: {},
+};
 
 interface Settings {
   aws: Aws;
@@ -43,13 +54,6 @@ function routerController<Config extends RouterConfig, Snapshot extends Timed, C
   router: Router<Config, Snapshot, Change>,
   syncPeriodMs: number,
 ): Controller<Config> {
-  async function setFinalizer({ metadata }: Config, wanted: boolean, { write }: Context): Promise<void> {
-    const others = (metadata.finalizers ?? []).filter((finalizer) => finalizer !== FINALIZER);
-    if (wanted === (metadata.finalizers?.includes(FINALIZER) ?? false)) return;
-
-    await write.patch(router.kind, metadata, { metadata: { finalizers: wanted ? [...others, FINALIZER] : others } });
-  }
-
   async function reconcile(config: Config, context: Context): Promise<Outcome> {
     const remote = router.connect(config);
     const cleansUp = config.spec?.deletionPolicy === 'Delete' && !router.deletesNothing;
@@ -57,19 +61,20 @@ function routerController<Config extends RouterConfig, Snapshot extends Timed, C
 
     const isDue = cleansUp && config.metadata.finalizers?.includes(FINALIZER);
     if (deleting && (!isDue || (await hasLivingCell(config, context)))) {
-      await setFinalizer(config, false, context);
+      await setFinalizer(router.kind, config, false, context.write);
       return {};
     }
 
     // mumoshu/okra put its finalizer on every object, so this also lets go of those.
-    if (remote.ok || !cleansUp) await setFinalizer(config, cleansUp, context);
+    if (remote.ok || !cleansUp) await setFinalizer(router.kind, config, cleansUp, context.write);
     if (!remote.ok) return { report: unusableReport(config, remote.problem) };
+    if (isInherited(config)) return { report: AWAITING_CELL };
 
     const maxAgeMs = maxReadingAgeMs(config, syncPeriodMs);
     const { report, readAt, nextReadAt } = await steer({ router, remote: remote.value, config, maxAgeMs }, context);
 
     if (deleting && report.state === 'ready') {
-      await setFinalizer(config, false, context);
+      await setFinalizer(router.kind, config, false, context.write);
       return {};
     }
 
