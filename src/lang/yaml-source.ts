@@ -4,9 +4,11 @@ import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document, 
 
 export type FieldPath = readonly (string | number)[];
 
-export interface Spot {
+export interface WrittenKey {
   path: FieldPath;
   offset: number;
+  /** Where its mapping first has this key. Only for a repeated one is that not `offset`. */
+  first: number;
 }
 
 const MERGE_KEY = '<<';
@@ -30,9 +32,9 @@ export class YamlSource {
     return isScalar(node) && node.type === 'PLAIN' ? node.source : undefined;
   }
 
-  /** Each key that its mapping has had before, with the offset of the first. */
-  repeatedKeys(): (Spot & { first: number })[] {
-    const repeated: (Spot & { first: number })[] = [];
+  /** Every key in the text, but for those that merge. */
+  keys(): WrittenKey[] {
+    const keys: WrittenKey[] = [];
 
     const search = (node: unknown, path: FieldPath): void => {
       if (isSeq(node)) node.items.forEach((item, index) => search(item, [...path, index]));
@@ -43,17 +45,17 @@ export class YamlSource {
       for (const pair of node.items) {
         const key = keyOf(pair);
         const offset = startOf(pair.key) ?? 0;
-        const first = seen.get(key);
+        const first = seen.get(key) ?? offset;
 
-        if (first === undefined) seen.set(key, offset);
-        else if (key !== MERGE_KEY) repeated.push({ path: [...path, key], offset, first });
+        seen.set(key, first);
+        if (key !== MERGE_KEY) keys.push({ path: [...path, key], offset, first });
 
         search(pair.value, [...path, key]);
       }
     };
 
     search(this.#document.contents, []);
-    return repeated;
+    return keys;
   }
 
   #descend(path: FieldPath): { node: unknown; offset: number } {

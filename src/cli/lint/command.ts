@@ -1,7 +1,13 @@
 // `okractl lint`.
 
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
+import { withManifestOptions } from './options.ts';
 
 export function lintCommand(): Command {
-  return new Command('lint').description('check manifests, with no cluster');
+  return withManifestOptions(new Command('lint').description('check manifests, with no cluster'))
+    .addOption(new Option('-o, --output <format>', 'print the findings as data').choices(['json']))
+    .action(async (_flags: unknown, command: Command) => {
+      const { runLint } = await import('./lint.ts');
+      await runLint(command);
+    });
 }

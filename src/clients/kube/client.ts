@@ -8,7 +8,7 @@ import { parseJson } from '../../lang/json.ts';
 import type { Listing, Query, Reader, Writer, WriteTarget } from './access.ts';
 import type { Connection } from './connection.ts';
 import { entryOf, listingOf, validObject } from './entry.ts';
-import { isConflict, isExpired, isNotFound } from './errors.ts';
+import { isConflict, isExpired, isKindMissing, isNotFound } from './errors.ts';
 import { collectionPath, objectPath, selectorText } from './paths.ts';
 import { Transport, type AttemptListener, type Request } from './transport.ts';
 import { watchEvents, type WatchEvent } from './watch-stream.ts';
@@ -56,6 +56,33 @@ const listPage = z.object({
 
 const deleteAnswer = z.union([rawObject, z.object({ details: z.object({ uid: z.string().optional() }).optional() })]);
 
+const apiResource = z.object({ name: z.string(), kind: z.string(), namespaced: z.boolean() });
+const apiResourceList = z.object({ resources: z.array(apiResource).nullable() });
+
+const managedFields = z.looseObject({
+  manager: z.string().optional(),
+  operation: z.string().optional(),
+  apiVersion: z.string().optional(),
+  subresource: z.string().optional(),
+  fieldsV1: z.record(z.string(), z.unknown()).optional(),
+});
+
+const managedObject = rawObject.extend({
+  metadata: rawObject.shape.metadata.extend({ managedFields: z.array(managedFields).optional() }),
+});
+
+/** A subresource's `name` has a slash, as in `cells/status`. */
+export type ApiResource = z.infer<typeof apiResource>;
+export type ManagedFields = z.infer<typeof managedFields>;
+export type ManagedObject = z.infer<typeof managedObject>;
+
+export interface WriteOptions {
+  /** In place of the client's own. */
+  fieldManager?: string;
+  /** A client that makes only dry runs stays so. */
+  dryRun?: boolean;
+}
+
 export class KubeClient implements Reader, Writer {
   readonly #transport: Transport;
   readonly #timeoutMs: number;
@@ -74,11 +101,28 @@ export class KubeClient implements Reader, Writer {
     return object && validObject(entryOf(kind, object));
   }
 
-  async getRaw(kind: Kind, ref: ObjectRef): Promise<RawObject | undefined> {
+  getRaw(kind: Kind, ref: ObjectRef): Promise<RawObject | undefined> {
+    return this.#get(rawObject, kind, ref);
+  }
+
+  /** With the record of who set which field, which other reads drop since it is often as large as the object. */
+  getManaged(kind: Kind, ref: ObjectRef): Promise<ManagedObject | undefined> {
+    return this.#get(managedObject, kind, ref);
+  }
+
+  /** What the server has in one group version. Empty if it has no such thing. */
+  async resources(apiVersion: string): Promise<ApiResource[]> {
+    const path = `${apiVersion.includes('/') ? '/apis' : '/api'}/${apiVersion}`;
+
     try {
-      return await this.#call(rawObject, { ...about('get', kind, ref), method: 'GET' });
+      const answer = await this.#call(apiResourceList, {
+        action: `find the kinds of ${apiVersion}`,
+        method: 'GET',
+        path,
+      });
+      return answer.resources ?? [];
     } catch (error) {
-      if (isNotFound(error)) return undefined;
+      if (isKindMissing(error)) return [];
       throw error;
     }
   }
@@ -122,14 +166,10 @@ export class KubeClient implements Reader, Writer {
     return this.#write({ action, path, method: 'POST', body: object });
   }
 
-  async apply<T extends KubeObject>(kind: Kind<T>, object: T): Promise<RawObject> {
-    return this.#write({
-      ...about('apply', kind, object.metadata),
-      method: 'PATCH',
-      contentType: 'application/apply-patch+yaml',
-      query: { force: 'true' },
-      body: object,
-    });
+  async apply<T extends KubeObject>(kind: Kind<T>, object: T, options?: WriteOptions): Promise<RawObject> {
+    const call = { ...about('apply', kind, object.metadata), query: { force: 'true' }, body: object };
+
+    return this.#write({ ...call, method: 'PATCH', contentType: 'application/apply-patch+yaml' }, options);
   }
 
   async patch(kind: Kind, target: WriteTarget, changes: object): Promise<RawObject> {
@@ -187,6 +227,15 @@ export class KubeClient implements Reader, Writer {
     return this.#transport.close();
   }
 
+  async #get<T>(answer: z.ZodType<T>, kind: Kind, ref: ObjectRef): Promise<T | undefined> {
+    try {
+      return await this.#call(answer, { ...about('get', kind, ref), method: 'GET' });
+    } catch (error) {
+      if (isNotFound(error)) return undefined;
+      throw error;
+    }
+  }
+
   async #readPages(kind: Kind, call: Call): Promise<Snapshot> {
     const items: RawObject[] = [];
     let next: string | undefined;
@@ -200,12 +249,12 @@ export class KubeClient implements Reader, Writer {
     }
   }
 
-  #write(call: Call): Promise<RawObject> {
+  #write(call: Call, { fieldManager = this.#fieldManager, dryRun = false }: WriteOptions = {}): Promise<RawObject> {
     const query = {
       ...call.query,
-      fieldManager: this.#fieldManager,
+      fieldManager,
       fieldValidation: 'Strict',
-      dryRun: this.#dryRun ? 'All' : undefined,
+      dryRun: this.#dryRun || dryRun ? 'All' : undefined,
     };
 
     return this.#call(rawObject, { ...call, query });

@@ -17,7 +17,7 @@ export function blocklistController(): Controller<Blocklist> {
   };
 }
 
-function assessBlocklist({ spec }: Blocklist): Report {
+export function assessBlocklist({ spec }: Blocklist): Report {
   const written = spec?.items?.map(({ version }) => version) ?? [];
 
   const wrong = written.findIndex((version) => parseVersion(version) === undefined);

@@ -20,7 +20,7 @@ export function targetGroupController(): Controller<TargetGroup> {
   };
 }
 
-function assessTargetGroup({ metadata, spec }: TargetGroup): Report {
+export function assessTargetGroup({ metadata, spec }: TargetGroup): Report {
   const name = targetGroupName(spec?.arn ?? '');
 
   if (!name) {

@@ -19,13 +19,19 @@ interface Piece {
 const BOUNDARY = /^(?=---(?:\s|$))|(?<=^\.\.\.[ \t]*\n)/m;
 const DIRECTIVES_ONLY = /^(?:(?:[%#].*)?\n)*$/;
 
+const FALSE_SPACE_CAUSE = 'this has a no-break space or the like, as pasted text often does; type plain spaces';
+
 /** Causes that YAML's own message does not name, and that show on or just before the line where reading stopped. */
 const LIKELY_CAUSES: [RegExp, string][] = [
   [/^ *\t/m, 'a tab indents a line here, and YAML allows only spaces'],
+  [/^[ -]*\u00A0|:\u00A0/m, FALSE_SPACE_CAUSE],
   [/^(<{7}|={7}|>{7})( |$)/m, 'the file has an unresolved merge conflict'],
   [/^\s*\{\{/m, 'this looks like a Helm template; pipe "helm template" to "-f -"'],
   [/^```/m, 'remove the ``` lines, which are Markdown'],
 ];
+
+/** Web pages and chat programs put these where spaces were. YAML takes them for part of a key. */
+const FALSE_SPACE = /[\u00A0\u2000-\u200B\u202F\u3000]/;
 
 export function readDocuments(file: FileText, report: (finding: Finding) => void): Document[] {
   if (file.garbledAt !== undefined) {
@@ -48,7 +54,15 @@ function readPiece({ text, offset }: Piece, file: FileText, report: (finding: Fi
   if (value === undefined) return [];
 
   const source = new YamlSource(text);
-  const repeated = source.repeatedKeys();
+  const keys = source.keys();
+
+  const spaced = keys.find(({ path }) => FALSE_SPACE.test(String(path.at(-1))));
+  if (spaced) {
+    report(errorAt(file.placeAt(offset + spaced.offset), FALSE_SPACE_CAUSE));
+    return [];
+  }
+
+  const repeated = keys.filter((key) => key.first !== key.offset);
 
   // Two objects with no `---` between them repeat every key, and one message is enough.
   const joined = repeated.find(({ path }) => path.length === 1 && (path[0] === 'apiVersion' || path[0] === 'kind'));

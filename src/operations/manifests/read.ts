@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { OKRA_KIND } from '../../api/kind.ts';
 import { readDocuments, type Document } from './documents.ts';
 import { readInputs, type Input, type InputOptions } from './files.ts';
-import { findingOn, isFields, valueAt, type Fields, type Finding, type Manifest } from './manifest.ts';
+import { findingOn, isFields, valueAt, type Fields, type Finding, type Manifest, type Place } from './manifest.ts';
 import { FileText } from './text.ts';
 
 export interface Reading {
@@ -12,15 +12,20 @@ export interface Reading {
   manifests: Manifest[];
   /** With an error among these, `manifests` is not all that the user meant. */
   findings: Finding[];
+  /** Kustomizations that change their objects, so that the files alone are not what the user means either. */
+  overlays: Place[];
 }
 
 /** mumoshu/okra's documents use this API group, which no release of it ever served. */
 const UNSHIPPED_GROUP = /^okra\.mumoshu\.github\.io(?=\/)/;
 const OKRA_GROUP = OKRA_KIND.apiVersion.replace(/\/.*/, '');
 
+/** A kustomization with only these changes nothing in its objects. */
+const LISTING_FIELDS = ['apiVersion', 'kind', 'metadata', 'resources'];
+
 /** Never rejects: a file that cannot be read is a finding. `-` is standard input. */
 export async function readManifests(paths: string[], options: InputOptions = {}): Promise<Reading> {
-  const reading: Reading = { files: [], manifests: [], findings: [] };
+  const reading: Reading = { files: [], manifests: [], findings: [], overlays: [] };
 
   for (const input of await readInputs(paths, options)) {
     const { file, bytes } = input;
@@ -36,16 +41,21 @@ export async function readManifests(paths: string[], options: InputOptions = {})
     for (const document of documents) collect(document, input, reading);
   }
 
+  // A generator that fails leaves its pipe empty, and that must not pass for success.
+  const [file] = reading.files;
+  if (file !== undefined && reading.manifests.length + reading.findings.length === 0) {
+    reading.findings.push({ file, line: 1, column: 1, severity: 'error', message: 'there is no object in it' });
+  }
+
   return reading;
 }
 
 function collect(document: Document, input: Input, reading: Reading): void {
-  const { value, placeOf } = document;
+  const { value } = document;
   const { apiVersion, kind, items }: Fields = isFields(value) ? value : {};
 
   if (isKustomization(apiVersion, input)) {
-    const message = 'a kustomization is not carried out; for that, pipe "kubectl kustomize" to "-f -"';
-    reading.findings.push({ ...placeOf([]), severity: 'note', message });
+    skipKustomization(document, reading);
   } else if (typeof kind === 'string' && kind.endsWith('List') && (Array.isArray(items) || items === null)) {
     items?.forEach((_item, index) => collect(itemOf(document, index), { ...input, inFolder: false }, reading));
   } else if (isFields(value) && typeof apiVersion === 'string' && typeof kind === 'string') {
@@ -70,6 +80,18 @@ function addManifest(written: Manifest['object'], { placeOf, bareText }: Documen
     const message = `${written.apiVersion} is translated to ${object.apiVersion}; write that, or kubectl will refuse it`;
     reading.findings.push(findingOn(manifest, { severity: 'warning', path: ['apiVersion'], message }));
   }
+}
+
+function skipKustomization({ value, placeOf }: Document, reading: Reading): void {
+  const change = Object.keys(isFields(value) ? value : {}).find((field) => !LISTING_FIELDS.includes(field));
+
+  // A Component changes only the objects of a kustomization that lists it.
+  const isOverlay = change !== undefined && valueAt(value, ['kind']) !== 'Component';
+  const place = placeOf(isOverlay ? [change] : []);
+
+  const message = `kustomizations are not carried out; for that, pipe "kubectl kustomize" to "-f -"`;
+  reading.findings.push({ ...place, severity: isOverlay ? 'warning' : 'note', message });
+  if (isOverlay) reading.overlays.push(place);
 }
 
 function isKustomization(apiVersion: unknown, { file }: Input): boolean {

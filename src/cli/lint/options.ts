@@ -1,0 +1,21 @@
+// The flags of the commands that check manifests.
+
+import { Option, type Command } from 'commander';
+
+export interface ManifestFlags {
+  filename: string[];
+  recursive?: boolean;
+  analysis?: 'builtin' | 'external';
+}
+
+export function withManifestOptions(command: Command): Command {
+  const engine = new Option(
+    '--analysis <engine>',
+    'what runs the analyses (default: external only where one needs it)',
+  );
+
+  return command
+    .requiredOption('-f, --filename <path...>', 'files or folders of manifests, or - for standard input')
+    .option('-R, --recursive', 'also read the folders within a folder')
+    .addOption(engine.choices(['builtin', 'external']));
+}
