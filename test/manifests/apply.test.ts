@@ -266,7 +266,8 @@ test('discovery asks once for each group version, and again only for a kind that
   expect(await resolve('v1', 'Endpoints')).toMatchObject({ plural: 'endpoints' });
   expect(asked).toEqual(['v1']);
 
-  for (const version of ['apps/v1', 'apps/v1', 'apps/v9', '../v1'])
+  for (const version of ['apps/v1', 'apps/v1', 'apps/v9', '../v1']) {
     expect(await resolve(version, 'Scale')).toBeUndefined();
+  }
   expect(asked).toEqual(['v1', 'apps/v1', 'apps/v1', 'apps/v9']);
 });

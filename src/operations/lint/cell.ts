@@ -9,7 +9,7 @@ import type { RouterObjects } from '../../controllers/cell/routers/objects.ts';
 import { readSettings, type Settings } from '../../controllers/cell/settings.ts';
 import type { Situation } from '../../controllers/cell/snapshot.ts';
 import { readStrategy } from '../../controllers/cell/strategy.ts';
-import type { Remark } from '../manifests/manifest.ts';
+import { isFields, type Remark } from '../manifests/manifest.ts';
 import { verificationRemarks } from './cell-verification.ts';
 import type { Neighbours } from './neighbours.ts';
 import { errorsOf, remarkOf } from './problem.ts';
@@ -83,8 +83,8 @@ function routedRemarks(cell: Cell, settings: Settings, neighbours: Neighbours): 
   };
 
   const config = router.value.write(emptyRecord(0, undefined), 'settled')?.next;
-  const { type: _type, ...routers } = cell.spec?.ingress ?? {};
-  const [key = ''] = Object.entries(routers).find(([, given = {}]) => Object.keys(given).length > 0) ?? [];
+  const isGiven = (value: unknown): boolean => isFields(value) && Object.keys(value).length > 0;
+  const [key = ''] = Object.entries(cell.spec?.ingress ?? {}).find(([, value]) => isGiven(value)) ?? [];
 
   return [
     ...remarks,

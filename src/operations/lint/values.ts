@@ -83,8 +83,9 @@ function wrongType(expected: string[], value: unknown, typed: string | undefined
 
   if (value === null) return `has no value, and ${wanted}`;
   if (Array.isArray(value)) return `${wanted}, and is a list`;
-  if (isFields(value))
+  if (isFields(value)) {
     return `${wanted}, and is a mapping${expected.includes('array') ? '; start each item with "- "' : ''}`;
+  }
   if (typeof value === 'string') {
     return /^(true|false|-?[\d.]+)$/.test(value) && expected.some((type) => ['number', 'boolean'].includes(type))
       ? `${wanted}; remove the quotes`
