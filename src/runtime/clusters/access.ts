@@ -47,7 +47,9 @@ export class ClusterAccess {
     const objection = objectionTo(entry.value, secret.metadata.namespace ?? '', this.#options);
     if (objection !== undefined) return refuse(objection);
 
-    const connection = meansHome(entry.value) ? accept(this.#options.home) : this.#connection(secret, entry.value);
+    const connection = meansHome(entry.value)
+      ? accept(borrowed(this.#options.home))
+      : this.#connection(secret, entry.value);
     if (!connection.ok) return connection;
 
     return accept({ ...withRedaction(connection.value, secretsIn(entry.value)), namespaces: entry.value.namespaces });
@@ -84,6 +86,11 @@ export class ClusterAccess {
 
     return accept(fixedCredentials(fixed));
   }
+}
+
+/** Closing it must not cancel a sign-in that the lender also waits for. */
+function borrowed({ credentials, ...connection }: Connection): Connection {
+  return { ...connection, credentials: { ...credentials, current: () => credentials.current() } };
 }
 
 function pluginOf(provider: ExecProviderConfig, { server, config }: ClusterEntry): ExecPlugin {
@@ -124,8 +131,8 @@ function withRedaction(connection: Connection, secrets: string[]): Pick<ClusterL
   const credentials: CredentialSource = {
     invalidate: (rejected) => connection.credentials.invalidate(rejected),
 
-    async current() {
-      const credential = await connection.credentials.current();
+    async current(closed) {
+      const credential = await connection.credentials.current(closed);
       const token = credential.authorization?.replace(/^\S+ /, '') ?? '';
 
       if (!recentTokens.includes(token)) recentTokens = [token, ...recentTokens.slice(0, 1)];
