@@ -46,7 +46,7 @@ async function install(client: Reader & Writer, kind: CustomKind): Promise<Insta
 }
 
 /** Applying Argo's manifests over our copy replaces the schema but leaves our label, so the label is not enough. */
-function isOurCopy(crd: Crd): boolean {
+export function isOurCopy(crd: Crd): boolean {
   return isManagedByOkra(crd) && crd.metadata.annotations?.[UPSTREAM_ANNOTATION] === undefined;
 }
 

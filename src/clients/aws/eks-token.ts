@@ -16,7 +16,7 @@ interface Keys {
   expiration?: Date;
 }
 
-const sts = new AwsService(
+export const sts = new AwsService(
   'sts',
   () => import('@aws-sdk/client-sts'),
   (sdk, config) => new sdk.STSClient(config),
