@@ -1,0 +1,27 @@
+{{- /* Refusals that need more words than the schema has. Helm renders the last file name first. */}}
+
+{{- if not .Values.crds }}
+{{- fail "this chart's defaults are missing; upgrade with --reset-then-reuse-values instead of --reuse-values" }}
+{{- end }}
+
+{{- if (.Values.ingress).enabled }}
+{{- fail "ingress.enabled: okrad serves only metrics and probes, with no authentication; set it to false" }}
+{{- end }}
+
+{{- if ne .Values.service.type "ClusterIP" }}
+{{- fail "service.type: okrad serves only metrics and probes, with no authentication; set it to ClusterIP" }}
+{{- end }}
+
+{{- if (.Values.autoscaling).enabled }}
+{{- fail "autoscaling.enabled: only the leader works, so more replicas add no capacity; set it to false" }}
+{{- end }}
+
+{{- /* mumoshu/okra's controller does not take our Lease, so a rolling update would let both steer for a while. */}}
+{{- $name := include "okra.fullname" . }}
+{{- $live := lookup "apps/v1" "Deployment" .Release.Namespace $name }}
+{{- range dig "spec" "template" "spec" "containers" list $live }}
+{{- if and (has "/okrad" (.command | default list)) (or $live.spec.replicas $live.status.replicas) }}
+{{- $remedy := printf "kubectl delete deployment %s --namespace %s --cascade=foreground" $name $.Release.Namespace }}
+{{- fail (printf "mumoshu/okra's controller still runs. Read docs/migration.md, then stop it, which moves no traffic: %s" $remedy) }}
+{{- end }}
+{{- end }}
