@@ -1,4 +1,5 @@
-// Runs the real okrad as in production: its own process, under a service account with only the rights it declares.
+// Runs the real okrad as the Helm chart would: with its arguments, its environment and its service account. There is
+// no node to run the pod, so it is a process here.
 
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -8,54 +9,84 @@ import { packageFile } from '../clients/local/locations.ts';
 import { answersOk, freePort, LOOPBACK } from '../clients/local/loopback.ts';
 import type { Program } from '../clients/local/program.ts';
 import type { Supervisor } from '../clients/local/supervisor.ts';
-import { grant } from './rbac.ts';
+import { renderChart, type Release } from './chart.ts';
 
-const ACCOUNT = { name: 'okrad', namespace: 'okra' };
+const RELEASE = { name: 'okrad', namespace: 'okra' };
+const ACCOUNT_KINDS = ['ServiceAccount', 'ClusterRole', 'ClusterRoleBinding', 'Role', 'RoleBinding'];
 
 /** Nothing renews the token, so it must outlast any sandbox. */
 const TOKEN_SECONDS = 365 * 24 * 3600;
 
+const container = z.object({
+  args: z.array(z.string()),
+  env: z.array(z.object({ name: z.string(), value: z.string() })).default([]),
+});
+const podSpec = z.object({ serviceAccountName: z.string(), containers: z.tuple([container]) });
+const deployment = z.object({ spec: z.object({ template: z.object({ spec: podSpec }) }) });
 const tokenReply = z.object({ status: z.object({ token: z.string() }) });
 
 export interface OkradOptions {
   cluster: ClusterAdmin;
-  /** The rules of its ClusterRole. */
-  rules: object[];
   awsEnv: Record<string, string>;
 }
 
-export async function startOkrad(supervisor: Supervisor, { cluster, rules, awsEnv }: OkradOptions): Promise<Program> {
+/** What a kubelet would give okrad. */
+interface Pod {
+  args: string[];
+  env: Record<string, string>;
+  token: string;
+}
+
+export async function startOkrad(supervisor: Supervisor, { cluster, awsEnv }: OkradOptions): Promise<Program> {
+  const { AWS_REGION: region = '', ...otherEnv } = awsEnv;
+  const additionalEnv = Object.entries(otherEnv).map(([name, value]) => ({ name, value }));
+  const { args, env, token } = await preparePod(cluster, { syncPeriod: '2s', region, additionalEnv });
+
   const home = supervisor.folder('okrad');
   const kubeconfig = join(home, 'kubeconfig');
   const metricsAddress = `${LOOPBACK}:${await freePort()}`;
-
-  await writeFile(kubeconfig, kubeconfigText('okrad', { ...cluster, token: await createAccount(cluster, rules) }));
+  await writeFile(kubeconfig, kubeconfigText('okrad', { ...cluster, token }));
 
   const spec = {
     name: 'okrad',
     command: process.execPath,
     args: [
       packageFile('dist/okrad.js'),
-      `--kubeconfig=${kubeconfig}`,
+      // A pod has its own network, and learns its cluster and namespace from mounted files.
+      ...args.filter((arg) => !arg.startsWith('--metrics-addr=')),
       `--metrics-addr=${metricsAddress}`,
-      '--sync-period=2s',
+      `--kubeconfig=${kubeconfig}`,
+      `--leader-election-namespace=${RELEASE.namespace}`,
     ],
     // An empty home keeps it from the user's AWS profiles.
-    env: { ...awsEnv, HOME: home },
+    env: { ...env, HOME: home },
   };
 
   return supervisor.serve(spec, () => answersOk(`http://${metricsAddress}/readyz`));
 }
 
-/** Creates okrad's service account with these rights, and resolves to a token of it. */
-export async function createAccount(cluster: ClusterAdmin, rules: object[]): Promise<string> {
+/** Creates the chart's service account and roles, and resolves to a token of that account. */
+export async function createAccount(cluster: ClusterAdmin): Promise<string> {
+  return (await preparePod(cluster, {})).token;
+}
+
+async function preparePod(cluster: ClusterAdmin, values: Release['values']): Promise<Pod> {
+  const manifests = await renderChart({ ...RELEASE, values: { ...values, crds: { install: false } } });
+
   await cluster.apply([
-    { apiVersion: 'v1', kind: 'Namespace', metadata: { name: ACCOUNT.namespace } },
-    { apiVersion: 'v1', kind: 'ServiceAccount', metadata: ACCOUNT },
-    ...grant({ kind: 'ServiceAccount', ...ACCOUNT }, rules),
+    { apiVersion: 'v1', kind: 'Namespace', metadata: { name: RELEASE.namespace } },
+    ...manifests.filter(({ kind }) => ACCOUNT_KINDS.includes(kind)),
   ]);
 
-  const path = `/api/v1/namespaces/${ACCOUNT.namespace}/serviceaccounts/${ACCOUNT.name}/token`;
+  const { template } = deployment.parse(manifests.find(({ kind }) => kind === 'Deployment')).spec;
+  const [{ args, env }] = template.spec.containers;
+
+  const path = `/api/v1/namespaces/${RELEASE.namespace}/serviceaccounts/${template.spec.serviceAccountName}/token`;
   const { body } = await cluster.request('POST', path, { spec: { expirationSeconds: TOKEN_SECONDS } });
-  return tokenReply.parse(body).status.token;
+
+  return {
+    args,
+    env: Object.fromEntries(env.map(({ name, value }) => [name, value])),
+    token: tokenReply.parse(body).status.token,
+  };
 }

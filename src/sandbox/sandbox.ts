@@ -26,8 +26,6 @@ const PROMETHEUS_ADDRESS = { kind: 'AnalysisTemplate', path: '/spec/metrics/0/pr
 
 export interface SandboxOptions {
   world: World;
-  /** The rules of okrad's ClusterRole. */
-  rules: object[];
   say: (progress: string) => void;
 }
 
@@ -42,7 +40,7 @@ export interface Sandbox {
   load: Load;
 }
 
-export async function startSandbox(supervisor: Supervisor, { world, rules, say }: SandboxOptions): Promise<Sandbox> {
+export async function startSandbox(supervisor: Supervisor, { world, say }: SandboxOptions): Promise<Sandbox> {
   await installTools(supervisor, say);
 
   say('Starting etcd and Prometheus');
@@ -64,7 +62,7 @@ export async function startSandbox(supervisor: Supervisor, { world, rules, say }
   const fleet = new Fleet(platform, application);
   const values = [...platform.exampleValues, { ...PROMETHEUS_ADDRESS, value: prometheusUrl }];
   const [okrad] = await Promise.all([
-    startOkrad(supervisor, { cluster: management.admin, rules, awsEnv: platform.awsEnv }),
+    startOkrad(supervisor, { cluster: management.admin, awsEnv: platform.awsEnv }),
     startControllerManager(supervisor, management.admin),
     applyExample(supervisor, management.admin, {
       example: world.example,

@@ -1,13 +1,17 @@
+// The demo, whose okrad has only the chart's permissions. The two whole runs are of packages installed elsewhere.
+
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { installFromGit, installFromTarball } from '../install/packages.ts';
 import { start } from '../support/binaries.ts';
 import { watchForLeftovers } from '../support/leftovers.ts';
 
 const PATIENTLY = { timeout: 240_000 };
 
 /** Starts the demo, and resolves once it has printed `cue`. */
-async function demoAt(cue, ...flags) {
+async function demoAt(cue, { flags = [], bin } = {}) {
   const leftovers = watchForLeftovers();
-  const demo = await start('okra', ['demo', ...flags], { env: leftovers.env });
+  const demo = await start('okra', ['demo', ...flags], { env: leftovers.env, bin });
 
   await expect.poll(() => demo.stdout.includes(cue) || demo.child.exitCode !== null, PATIENTLY).toBe(true);
   expect(demo.stdout, demo.stderr).toContain(cue);
@@ -23,8 +27,25 @@ function countsOf(stdout, part) {
   return { v1, v2, v3, failed };
 }
 
-/** Waits for the end, and resolves to what the demo printed. */
-async function expectWholeStory({ demo, leftovers }) {
+const commandsOf = (processes) => processes.map(({ command }) => command).join('\n');
+
+/** Resolves, when the demo ends, to the last that okrad said of itself. */
+async function lastMetrics({ demo, processes }) {
+  const url = `http://${/--metrics-addr=(\S+)/.exec(commandsOf(processes))[1]}/metrics`;
+  let metrics = '';
+
+  do {
+    metrics = await fetch(url)
+      .then((response) => response.text())
+      .catch(() => metrics);
+  } while (!(await Promise.race([demo.finished, setTimeout(500)])));
+
+  return metrics;
+}
+
+/** Waits for the end, and resolves to what the demo printed and to okrad's metrics. */
+async function expectWholeStory({ demo, leftovers, processes }) {
+  const metrics = await lastMetrics({ demo, processes });
   const { status, stdout, stderr } = await demo.finished;
   const some = expect.toSatisfy((count) => count > 0);
 
@@ -37,24 +58,32 @@ async function expectWholeStory({ demo, leftovers }) {
   expect(stdout).toContain('cluster Secrets web-2a, web-2b');
   expect(stdout).toContain('Blocked: 3.0.0');
   expect(stdout).not.toContain('\u001b');
+
+  // A swap can succeed without some permissions, such as that to write Events.
+  expect(commandsOf(processes)).toContain('--enable-leader-election');
+  expect(metrics).toMatch(/^okra_kube_requests_total\{method="PATCH",code="200"/m);
+  expect(metrics).not.toContain('code="403"');
+
   await expect.poll(leftovers.find).toEqual([]);
-  return stdout;
+  return { stdout, metrics };
 }
 
-test('the demo swaps without losing a request, rolls a bad version back, and leaves nothing behind', async () => {
-  expect(await expectWholeStory(await demoAt('Requests flow'))).toContain('AWSTargetGroups');
+test('from the tarball, the demo swaps without losing a request, rolls a bad version back, and leaves nothing', async () => {
+  const { stdout } = await expectWholeStory(await demoAt('Requests flow', { bin: await installFromTarball() }));
+
+  expect(stdout).toContain('AWSTargetGroups');
 });
 
-test('so does the demo of Gateway API, with no AWS server and no AWS call', async () => {
-  const running = await demoAt('Creating two clusters at 3.0.0', '--router', 'gateway');
-  const commands = running.processes.map(({ command }) => command).join('\n');
-  const metrics = await (await fetch(`http://${/--metrics-addr=(\S+)/.exec(commands)[1]}/metrics`)).text();
+test('from a git URL, so does the demo of Gateway API, with no AWS server and no AWS call', async () => {
+  const flags = ['--router', 'gateway'];
+  const running = await demoAt('Creating two clusters at 3.0.0', { flags, bin: await installFromGit() });
+  const { stdout, metrics } = await expectWholeStory(running);
 
-  expect(commands).toContain('--providers.kubernetesGateway');
-  expect(commands).not.toContain('moto');
+  expect(commandsOf(running.processes)).toContain('--providers.kubernetesGateway');
+  expect(commandsOf(running.processes)).not.toContain('moto');
   expect(metrics).toContain('# TYPE okra_aws_calls_total counter');
   expect(metrics).not.toMatch(/^okra_aws_calls_total/m);
-  expect(await expectWholeStory(running)).toContain('cluster Secrets web-2a, web-2b; Services web-2a, web-2b');
+  expect(stdout).toContain('cluster Secrets web-2a, web-2b; Services web-2a, web-2b');
 });
 
 test.each(['Starting the management cluster', 'Creating two EKS clusters'])(

@@ -11,7 +11,6 @@ import { targetGroupKind } from '../../src/api/target-group.ts';
 import { KubeClient } from '../../src/clients/kube/client.ts';
 import { installCrds } from '../../src/clients/local/kubernetes.ts';
 import { LOOPBACK } from '../../src/clients/local/loopback.ts';
-import { daemonRules } from '../../src/daemon/rbac.ts';
 import { awaitAnswer, sendRequest } from '../../src/operations/cell-request.ts';
 import { startApplication } from '../../src/sandbox/application.ts';
 import { startBalancer } from '../../src/sandbox/balancer/balancer.ts';
@@ -37,7 +36,7 @@ async function startScene() {
   ]);
   const [url] = await Promise.all([
     startBalancer(supervisor(), aws, listenerArn),
-    startOkrad(supervisor(), { cluster, rules: daemonRules(), awsEnv: aws.env }),
+    startOkrad(supervisor(), { cluster, awsEnv: aws.env }),
   ]);
 
   const client = new KubeClient(connectionTo(cluster));

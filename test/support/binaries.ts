@@ -2,6 +2,7 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
@@ -11,6 +12,8 @@ type Name = keyof typeof manifest.bin;
 
 interface Options {
   env?: NodeJS.ProcessEnv;
+  /** The folder of an installation's commands, to run instead of the checkout's. */
+  bin?: string;
 }
 
 let bundled: Promise<void> | undefined;
@@ -21,11 +24,12 @@ async function binaryPath(name: Name): Promise<string> {
 }
 
 /** Starts a command, and kills it if it outlives the test. `stdout` and `stderr` grow as it runs. */
-export async function start(name: Name, args: string[], { env }: Options = {}) {
+export async function start(name: Name, args: string[], { env, bin }: Options = {}) {
   // Without a KUBECONFIG of its own, a command would reach the developer's real cluster.
   // Some libraries act differently under CI, and that must show on a developer's machine too.
   const defaults = { KUBECONFIG: '/dev/null', CI: 'true', NO_COLOR: undefined };
-  const child = spawn(await binaryPath(name), args, { env: { ...process.env, ...defaults, ...env } });
+  const path = bin === undefined ? await binaryPath(name) : join(bin, name);
+  const child = spawn(path, args, { cwd: bin, env: { ...process.env, ...defaults, ...env } });
   onTestFinished(() => void child.kill('SIGKILL'));
 
   const running = {

@@ -1,7 +1,6 @@
 // Stages the demo: starts the sandbox, draws the story as it unfolds, and ends with the counts.
 
 import { Supervisor } from '../../clients/local/supervisor.ts';
-import { daemonRules } from '../../daemon/rbac.ts';
 import { EXAMPLE_CELL } from '../../sandbox/examples.ts';
 import { describeTally } from '../../sandbox/load.ts';
 import { startSandbox, type Sandbox } from '../../sandbox/sandbox.ts';
@@ -23,7 +22,7 @@ export async function runDemo(router: RouterName): Promise<void> {
   for (const line of [INTRODUCTION, ...world.realAndEmulated, '']) screen.say(line);
 
   const outcome = await supervisor.during(stopSignal(), async () => {
-    const sandbox = await startSandbox(supervisor, { world, rules: daemonRules(), say: (line) => screen.say(line) });
+    const sandbox = await startSandbox(supervisor, { world, say: (line) => screen.say(line) });
     return perform(sandbox, screen);
   });
 

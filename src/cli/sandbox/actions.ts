@@ -107,10 +107,7 @@ async function startHost(router: RouterName): Promise<void> {
 }
 
 export async function host(router: RouterName): Promise<void> {
-  const [{ hostSandbox }, { daemonRules }] = await Promise.all([
-    import('../../sandbox/host.ts'),
-    import('../../daemon/rbac.ts'),
-  ]);
+  const { hostSandbox } = await import('../../sandbox/host.ts');
 
   // If `up` goes away before the sandbox is ready, nobody wants it any more.
   const abandoned = new AbortController();
@@ -123,7 +120,6 @@ export async function host(router: RouterName): Promise<void> {
   try {
     await hostSandbox({
       router,
-      rules: daemonRules(),
       interrupt: AbortSignal.any([stopSignal(), abandoned.signal]),
       say,
       onReady() {

@@ -9,7 +9,6 @@ import { typeOf } from '../../../src/api/kind.ts';
 import { VERSION_LABEL } from '../../../src/api/labels.ts';
 import { targetGroupKind } from '../../../src/api/target-group.ts';
 import { installCrds } from '../../../src/clients/local/kubernetes.ts';
-import { daemonRules } from '../../../src/daemon/rbac.ts';
 import { startApplication } from '../../../src/sandbox/application.ts';
 import { backendService, backendSlice } from '../../../src/sandbox/gateway/backend.ts';
 import { gatewayCrds } from '../../../src/sandbox/gateway/crds.ts';
@@ -34,7 +33,7 @@ test('without the CRDs only this router is off, a Cell that needs them says so, 
   const balancer = { listenerARN: listenerArn, targetGroupSelector: selector };
 
   await Promise.all([
-    startOkrad(supervisor(), { cluster, rules: daemonRules(), awsEnv: aws.env }),
+    startOkrad(supervisor(), { cluster, awsEnv: aws.env }),
     cluster.apply([
       backendService(backend),
       backendSlice(backend),

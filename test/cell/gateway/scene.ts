@@ -16,7 +16,6 @@ import { installCrds } from '../../../src/clients/local/kubernetes.ts';
 import { blocklistController } from '../../../src/controllers/cell/blocklist-controller.ts';
 import { cellController } from '../../../src/controllers/cell/controller.ts';
 import { pauseController } from '../../../src/controllers/cell/pause-controller.ts';
-import { daemonRules } from '../../../src/daemon/rbac.ts';
 import { awaitAnswer, sendRequest } from '../../../src/operations/cell-request.ts';
 import { startApplication, VERSION_HEADER } from '../../../src/sandbox/application.ts';
 import { backendService, backendSlice } from '../../../src/sandbox/gateway/backend.ts';
@@ -35,7 +34,7 @@ export async function startSite(gatewayCrds: object[]) {
 
   const [url, token, application] = await Promise.all([
     startGateway(supervisor(), cluster),
-    createAccount(cluster, daemonRules()),
+    createAccount(cluster),
     startApplication(supervisor()),
   ]);
 
