@@ -2,18 +2,27 @@
 // Day-to-day work, through the Kubernetes API. Installed as `kubectl-okra` too.
 
 import { applyCommand } from '../cli/apply/command.ts';
+import { clusterCommand } from '../cli/cluster/command.ts';
+import { addCompletion } from '../cli/completion/command.ts';
+import { describeCommand } from '../cli/describe/command.ts';
 import { doctorCommand } from '../cli/doctor/command.ts';
-import { getCommand } from '../cli/get/get.ts';
+import { getCommand } from '../cli/get/command.ts';
+import { historyCommand } from '../cli/history/command.ts';
 import { lintCommand } from '../cli/lint/command.ts';
 import { planCommand } from '../cli/plan/command.ts';
 import { createProgram, runCommandLine } from '../cli/program.ts';
 import { requestCommands } from '../cli/request/command.ts';
 import { statusCommand } from '../cli/status/command.ts';
+import { unblockCommand } from '../cli/unblock/command.ts';
 
 const commands = [
   getCommand(),
+  describeCommand(),
   statusCommand(),
+  historyCommand(),
   ...requestCommands(),
+  unblockCommand(),
+  clusterCommand(),
   planCommand(),
   lintCommand(),
   applyCommand(),
@@ -23,4 +32,4 @@ const commands = [
 const program = createProgram('okractl').description('Follows and steers the rollouts of Cells.');
 for (const command of commands) program.addCommand(command);
 
-await runCommandLine(program);
+await runCommandLine(addCompletion(program));

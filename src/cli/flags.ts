@@ -13,6 +13,8 @@ export interface Address {
 /** A DNS subdomain, which is the loosest form that the name of an object can take. */
 const OBJECT_NAME = /^[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?$/;
 
+export const NAME_RULE = 'A name has only lower-case letters, digits, "-" and ".".';
+
 const ADDRESS = /^(?:\[(?<ipv6>[0-9a-f:.]+)\]|(?<host>[^:[\]\s]*)):(?<port>[0-9]{1,5})$/i;
 const HIGHEST_PORT = 65_535;
 
@@ -20,10 +22,14 @@ export function outputOption(): Option {
   return new Option('-o, --output <format>', 'print objects as data').choices(['json', 'yaml']);
 }
 
-export function parseName(text: string): string {
-  if (OBJECT_NAME.test(text)) return text;
+export function isName(text: string): boolean {
+  return OBJECT_NAME.test(text);
+}
 
-  throw new InvalidArgumentError('A name has only lower-case letters, digits, "-" and ".".');
+export function parseName(text: string): string {
+  if (isName(text)) return text;
+
+  throw new InvalidArgumentError(NAME_RULE);
 }
 
 /** As milliseconds. */

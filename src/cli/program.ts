@@ -30,7 +30,7 @@ export async function runCommandLine(program: Command): Promise<void> {
   if (args.length <= 1) program.version(manifest.version);
 
   configure(program);
-  process.stdout.on('error', exitIfReaderLeft);
+  process.stdout.on('error', exitOnWriteError);
 
   try {
     await program.parseAsync(args, { from: 'user' });
@@ -52,8 +52,10 @@ function configure(command: Command): void {
   command.commands.forEach(configure);
 }
 
-/** `okra crds | head` is no failure. */
-function exitIfReaderLeft(error: NodeJS.ErrnoException): void {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit();
+/** `okra crds | head` is no failure, and a full disk is no crash. */
+function exitOnWriteError(error: NodeJS.ErrnoException): void {
+  if (error.code === 'EPIPE') process.exit();
+
+  console.error(`cannot write the output: ${error.message}`);
+  process.exit(FAILED);
 }

@@ -11,9 +11,10 @@ import {
 } from '../api/cell-request.ts';
 import { cellKind, type Cell } from '../api/cell.ts';
 import { keyOf, type ObjectRef } from '../api/object.ts';
+import { messageOf } from '../base/errors.ts';
 import type { Reader, Writer } from '../clients/kube/access.ts';
 import type { KubeClient } from '../clients/kube/client.ts';
-import { isConflict } from '../clients/kube/errors.ts';
+import { isConflict, isForbidden } from '../clients/kube/errors.ts';
 import { formatDuration } from '../lang/duration.ts';
 import { unansweredRequest } from './cell-standing.ts';
 import { readCell, watchCell } from './cell-watch.ts';
@@ -61,6 +62,20 @@ export async function sendRequest(client: Reader & Writer, ref: ObjectRef, wish:
 
 /** Rejects when no answer will come, or none has within `timeoutMs`. */
 export async function awaitAnswer(
+  client: KubeClient,
+  ref: ObjectRef,
+  request: CellRequest,
+  timeoutMs: number,
+): Promise<Acknowledgement> {
+  try {
+    return await watchForAnswer(client, ref, request, timeoutMs);
+  } catch (error) {
+    if (!isForbidden(error)) throw error;
+    throw failure(ref, `the request to ${request.action} was sent, but its answer cannot be seen: ${messageOf(error)}`);
+  }
+}
+
+async function watchForAnswer(
   client: KubeClient,
   ref: ObjectRef,
   { id, action }: CellRequest,

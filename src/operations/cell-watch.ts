@@ -5,6 +5,7 @@ import { keyOf, type ObjectRef } from '../api/object.ts';
 import { systemClock } from '../base/clock.ts';
 import type { Reader } from '../clients/kube/access.ts';
 import type { KubeClient } from '../clients/kube/client.ts';
+import { isForbidden } from '../clients/kube/errors.ts';
 import { Informer } from '../clients/kube/informer.ts';
 
 /** `unreadable`: the cluster does not answer, or the Cell does not fit its schema. */
@@ -24,14 +25,28 @@ export function noSuchCell(ref: ObjectRef): Error {
   return new Error(`Cell ${keyOf(ref)} does not exist; \`okractl get cells -A\` lists those that do`);
 }
 
-/** Yields the Cell's state now and after each change, through restarts of the API server, until `limit` ends it. */
+/**
+ * Yields the Cell's state now and after each change, through restarts of the API server, until `limit` ends it.
+ * It rejects if the first attempt is forbidden. A later one may be so only while a server starts.
+ */
 export async function* watchCell(client: KubeClient, ref: ObjectRef, limit: WatchLimit): AsyncGenerator<Sighting> {
   const { signal, release } = signalOf(limit);
 
   let resume: (() => void) | undefined;
   const wake = (): void => resume?.();
 
-  const informer = new Informer(client, cellKind, {
+  let refusal: unknown;
+  const noteRefusal = (error: unknown): never => {
+    if (informer.contact.state === 'connecting' && isForbidden(error)) refusal = error;
+    throw error;
+  };
+
+  const source: Pick<KubeClient, 'listRaw' | 'watch'> = {
+    listRaw: (...args) => client.listRaw(...args).catch(noteRefusal),
+    watch: (...args) => client.watch(...args).catch(noteRefusal),
+  };
+
+  const informer = new Informer(source, cellKind, {
     namespace: ref.namespace,
     onContact: wake,
     onChange: (before, after) => {
@@ -45,6 +60,7 @@ export async function* watchCell(client: KubeClient, ref: ObjectRef, limit: Watc
       // Made before yielding, so that a change is not missed while the caller is busy.
       const changed = new Promise<void>((resolve) => (resume = resolve));
 
+      if (refusal instanceof Error) throw refusal;
       if (informer.contact.state !== 'connecting') yield sight(informer, ref);
       await changed;
     }

@@ -2,15 +2,10 @@
 
 import { Option, type Command } from 'commander';
 import type { CellAction } from '../../api/cell-request.ts';
-import type { Wish } from '../../operations/cell-request.ts';
-import { outputOption, parsePeriod, type OutputFormat } from '../flags.ts';
+import { outputOption, parsePeriod } from '../flags.ts';
 import { withSession } from '../session.ts';
 import { verbCommand, versionOption } from '../subject.ts';
-
-export interface RequestFlags extends Omit<Wish, 'action'> {
-  timeout: number;
-  output?: OutputFormat;
-}
+import type { RequestFlags } from './request.ts';
 
 export function requestCommands(): Command[] {
   return [

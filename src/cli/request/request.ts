@@ -2,11 +2,16 @@
 
 import type { CellAction } from '../../api/cell-request.ts';
 import { keyOf } from '../../api/object.ts';
-import { awaitAnswer, sendRequest } from '../../operations/cell-request.ts';
+import { awaitAnswer, sendRequest, type Wish } from '../../operations/cell-request.ts';
+import type { OutputFormat } from '../flags.ts';
 import { printObject } from '../output.ts';
 import { printable } from '../printable.ts';
 import type { Session } from '../session.ts';
-import type { RequestFlags } from './command.ts';
+
+export interface RequestFlags extends Omit<Wish, 'action'> {
+  timeout: number;
+  output?: OutputFormat;
+}
 
 export async function ask(
   { client, namespace }: Session,

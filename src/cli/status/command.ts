@@ -1,15 +1,10 @@
 // `okractl status`.
 
 import type { Command } from 'commander';
-import { outputOption, parsePeriod, type OutputFormat } from '../flags.ts';
+import { outputOption, parsePeriod } from '../flags.ts';
 import { withSession } from '../session.ts';
 import { verbCommand, versionOption } from '../subject.ts';
-
-export interface StatusFlags {
-  timeout?: number;
-  version?: string;
-  output?: OutputFormat;
-}
+import type { StatusFlags } from './status.ts';
 
 export function statusCommand(): Command {
   return verbCommand('status')

@@ -5,10 +5,16 @@ import { formatDuration } from '../../lang/duration.ts';
 import { standingOf } from '../../operations/cell-standing.ts';
 import { waitForCell } from '../../operations/cell-wait.ts';
 import { readCell } from '../../operations/cell-watch.ts';
+import type { OutputFormat } from '../flags.ts';
 import { printObject } from '../output.ts';
 import { printable } from '../printable.ts';
 import type { Session } from '../session.ts';
-import type { StatusFlags } from './command.ts';
+
+export interface StatusFlags {
+  timeout?: number;
+  version?: string;
+  output?: OutputFormat;
+}
 
 export async function report({ client, namespace }: Session, name: string, flags: StatusFlags): Promise<void> {
   const { timeout: timeoutMs, version, output } = flags;

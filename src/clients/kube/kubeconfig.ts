@@ -40,8 +40,7 @@ export async function loadKubeconfig(
   },
 ): Promise<Target> {
   const { env, home } = surroundings;
-  const named = kubeconfig ? [kubeconfig] : (env.KUBECONFIG?.split(delimiter).filter(Boolean) ?? []);
-  const paths = named.length > 0 ? named : [join(home, '.kube', 'config')];
+  const { named, paths } = filesOf(kubeconfig, env, home);
 
   const config = await mergeKubeconfigs(paths);
   if (config.files.length > 0) return fromContext(config, context ?? config.currentContext);
@@ -50,6 +49,17 @@ export async function loadKubeconfig(
   if (named.length === 0 && context === undefined && env.KUBERNETES_SERVICE_HOST) return inCluster(surroundings);
 
   throw new Error(`there is no kubeconfig at ${paths.join(' or ')}; name one with --kubeconfig or KUBECONFIG`);
+}
+
+export async function contextNames({ kubeconfig }: KubeconfigChoice): Promise<string[]> {
+  const { contexts } = await mergeKubeconfigs(filesOf(kubeconfig, process.env, homedir()).paths);
+  return [...contexts.keys()];
+}
+
+/** `named` are those that the user chose, and `paths` those to read. */
+function filesOf(flag: string | undefined, env: NodeJS.ProcessEnv, home: string): Record<'named' | 'paths', string[]> {
+  const named = flag ? [flag] : (env.KUBECONFIG?.split(delimiter).filter(Boolean) ?? []);
+  return { named, paths: named.length > 0 ? named : [join(home, '.kube', 'config')] };
 }
 
 async function fromContext(config: Kubeconfig, contextName: string | undefined): Promise<Target> {

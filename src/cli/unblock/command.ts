@@ -1,0 +1,17 @@
+// `okractl unblock`.
+
+import type { Command } from 'commander';
+import { outputOption } from '../flags.ts';
+import { withSession } from '../session.ts';
+import { verbCommand, versionOption } from '../subject.ts';
+import type { UnblockFlags } from './unblock.ts';
+
+export function unblockCommand(): Command {
+  return verbCommand('unblock')
+    .description("take a version off a Cell's blocklist; if it is the newest, it rolls out again")
+    .addOption(versionOption('the version to unblock').makeOptionMandatory())
+    .addOption(outputOption())
+    .action((_kind: string, name: string, flags: UnblockFlags, command: Command) =>
+      withSession(command, async (session) => (await import('./unblock.ts')).unblock(session, name, flags)),
+    );
+}

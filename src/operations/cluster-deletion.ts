@@ -1,0 +1,184 @@
+// Whether a cluster can be deleted without losing a request. Whatever is not known to be safe is an obstacle.
+
+import type { BackendStatus } from '../api/cell-status.ts';
+import type { Cell } from '../api/cell.ts';
+import { keyOf, type KubeObject } from '../api/object.ts';
+import { matchesSelector } from '../api/selector.ts';
+import type { Reader } from '../clients/kube/access.ts';
+import { readSettings } from '../controllers/cell/settings.ts';
+import type { CellFields } from '../controllers/cell/status.ts';
+import { labelValueFrom, objectNameFrom } from '../controllers/discovery/names.ts';
+import { foresee } from './cell-foresight.ts';
+import { stalenessOf } from './cell-standing.ts';
+import { backendsOf, clusterNames, mentions, readUsage, routesTo, type Usage } from './cluster-usage.ts';
+import { nearest } from './lint/suggest.ts';
+
+export interface Question {
+  cluster: string;
+  /** A name that nothing bears is safe. */
+  ignoreNotFound?: boolean | undefined;
+  /** Backends that no Cell selects are taken to get no traffic, unless a router is seen to lead to them. */
+  ignoreUnselected?: boolean | undefined;
+}
+
+export interface Obstacle {
+  reason: 'InUse' | 'Unknown' | 'Unselected' | 'NotFound';
+  /** Such as `Cell shop/web`. */
+  object?: string;
+  message: string;
+}
+
+export interface Verdict {
+  cluster: string;
+  safe: boolean;
+  /** The Cells that have retired it, as `namespace/name`. */
+  retiredBy: string[];
+  obstacles: Obstacle[];
+}
+
+type Stance = Obstacle | 'retired' | 'unconcerned';
+
+/** Rejects if anything that it needs cannot be read. */
+export async function judgeDeletion(reader: Reader, question: Question, now: number): Promise<Verdict> {
+  const { cluster, ignoreUnselected } = question;
+  const usage = await readUsage(reader);
+  const backends = backendsOf(usage, cluster);
+
+  const retiredBy: string[] = [];
+  const obstacles: Obstacle[] = [];
+
+  for (const cell of usage.cells.items) {
+    const stance = await stanceOf(reader, cell, cluster, backends, now);
+
+    if (stance === 'retired') retiredBy.push(keyOf(cell.metadata));
+    else if (stance !== 'unconcerned') obstacles.push(stance);
+  }
+
+  for (const { object, problem } of usage.cells.invalid) {
+    if (mentions(object, cluster) || backends.some((backend) => areNeighbours(object, backend))) {
+      obstacles.push(obstacle('Unknown', object, `it is invalid, and may use the cluster: ${problem}`));
+    }
+  }
+
+  obstacles.push(...routerObstacles(usage, cluster, obstacles));
+  if (!ignoreUnselected) obstacles.push(...unselected(usage, backends));
+  if (backends.length + retiredBy.length + obstacles.length === 0) obstacles.push(...doubtsOfName(usage, question));
+
+  return { cluster, safe: obstacles.length === 0, retiredBy, obstacles };
+}
+
+/** `retired` needs both the stored status and a fresh decision to say so, since okrad may be down or behind. */
+async function stanceOf(
+  reader: Reader,
+  cell: Cell,
+  cluster: string,
+  backends: KubeObject[],
+  now: number,
+): Promise<Stance> {
+  const staleness = stalenessOf(cell);
+  const isConcerned = backendsIn(cell.status, cluster).length > 0 || backends.some((one) => maySelect(cell, one));
+  if (!isConcerned && staleness === undefined) return 'unconcerned';
+
+  const foresight = await foresee(reader, cell, now);
+  if (!foresight.ok) return isConcerned ? obstacle('Unknown', cell, foresight.problem) : 'unconcerned';
+
+  const { decision, trouble } = foresight.value;
+  const { fields } = decision.report;
+
+  const own = backendsIn(fields, cluster);
+  if (!isConcerned && own.length === 0) return 'unconcerned';
+
+  const held = own.filter(({ role }) => role !== 'Retired');
+  if (held.length > 0) return obstacle('InUse', cell, held.map(describeBackend).join(', '));
+
+  if (staleness !== undefined) return obstacle('Unknown', cell, staleness);
+  if (trouble !== undefined) return obstacle('Unknown', cell, `its router cannot be read back; ${trouble}`);
+
+  const isSafeBy = (status: CellFields = {}): boolean => status.clusters?.safeToDelete?.includes(cluster) ?? false;
+  if (isSafeBy(fields) && isSafeBy(cell.status)) return 'retired';
+  if (own.length > 0 && !isSafeBy(fields)) return obstacle('InUse', cell, 'retired here, but a router leads to it');
+
+  const skipped = fields.skipped?.find(({ name }) => backends.some(({ metadata }) => metadata.name === name));
+  const lag = 'its status does not call the cluster safe to delete yet; check that okrad is running';
+  return obstacle('Unknown', cell, skipped ? `it skips ${skipped.name}: ${skipped.reason}` : lag);
+}
+
+function backendsIn(status: CellFields | undefined, cluster: string): BackendStatus[] {
+  return status?.backends?.filter((backend) => backend.cluster === cluster) ?? [];
+}
+
+/** A Cell whose selector cannot be read could mean any backend of its namespace. */
+function maySelect(cell: Cell, backend: KubeObject): boolean {
+  if (!areNeighbours(cell, backend)) return false;
+
+  const settings = readSettings(cell);
+  if (!settings.ok) return true;
+
+  const { ingress, selector } = settings.value;
+  return ingress.backendKind.kind === backend.kind && matchesSelector(selector, backend.metadata.labels);
+}
+
+function describeBackend({ name, role, version = 'no version', confirmedWeight = 0 }: BackendStatus): string {
+  if (role === 'Unused') return `${name} (${version}) is waiting for its rollout`;
+  if (role === 'Draining') return `${name} (${version}) is draining`;
+
+  return `${name} (${version}) is ${role === 'Stable' ? 'stable' : 'the canary'}, with ${confirmedWeight}%`;
+}
+
+/** The config of a Cell that is an obstacle already would only repeat it. */
+function routerObstacles(usage: Usage, cluster: string, earlier: Obstacle[]): Obstacle[] {
+  const { routers, unreadable } = routesTo(usage, cluster);
+
+  const isRepeat = ({ metadata: { namespace, ownerReferences = [] } }: KubeObject): boolean =>
+    ownerReferences.some(({ kind, name }) => {
+      const owner = `${kind} ${keyOf({ namespace, name })}`;
+      return earlier.some(({ object, reason }) => object === owner && reason === 'InUse');
+    });
+
+  return [
+    ...routers.filter((router) => !isRepeat(router)).map((one) => obstacle('InUse', one, 'it leads to the cluster')),
+    ...unreadable.map((object) => obstacle('Unknown', object, 'it is invalid, and may lead to the cluster')),
+  ];
+}
+
+/** A Cell that was deleted leaves its rule as it was, and nothing reads that rule any more. */
+function unselected({ cells }: Usage, backends: KubeObject[]): Obstacle[] {
+  const isWatched = (backend: KubeObject): boolean => cells.items.some((cell) => maySelect(cell, backend));
+  const message =
+    'no Cell selects it, so okra cannot tell what sends it traffic; if nothing does, use --ignore-unselected';
+
+  return backends.filter((backend) => !isWatched(backend)).map((backend) => obstacle('Unselected', backend, message));
+}
+
+/** Nothing bears the name. That is a typing mistake until someone says otherwise. */
+function doubtsOfName(usage: Usage, { cluster, ignoreNotFound }: Question): Obstacle[] {
+  const names = clusterNames(usage);
+
+  const discovered = labelValueFrom(objectNameFrom(cluster));
+  if (names.includes(discovered)) {
+    return [{ reason: 'NotFound', message: `okra would call it ${discovered}; ask for that` }];
+  }
+
+  if (!ignoreNotFound) {
+    const guess = nearest(cluster, names);
+    const hint = guess ? `did you mean ${guess}? If` : 'if';
+    const message = `no Cell or backend names this cluster; ${hint} it is gone already, use --ignore-not-found`;
+
+    return [{ reason: 'NotFound', message }];
+  }
+
+  return usage.cells.items.flatMap((cell) => {
+    const nameless = cell.status?.backends?.find(
+      (one) => one.cluster === undefined && one.requestedWeight !== undefined,
+    );
+    return nameless ? obstacle('Unknown', cell, `${nameless.name} names no cluster, so it may be in this one`) : [];
+  });
+}
+
+function areNeighbours(one: KubeObject, other: KubeObject): boolean {
+  return one.metadata.namespace === other.metadata.namespace;
+}
+
+function obstacle(reason: Obstacle['reason'], { kind, metadata }: KubeObject, message: string): Obstacle {
+  return { reason, object: `${kind} ${keyOf(metadata)}`, message };
+}
