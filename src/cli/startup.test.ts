@@ -1,0 +1,49 @@
+// `--help` is quick only while a command's work stays behind `await import(…)`. `npm run bench` has the timing.
+
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+
+const LIGHT = [
+  /^src\/(bin|cli)\//,
+  /^src\/(base\/(errors|log-levels|result)|lang\/duration|domain\/version|sandbox\/worlds)\.ts$/,
+  /^package\.json$/,
+  /node_modules\/(commander|semver\/(functions|classes|internal))\//,
+  /^node:(child_process|events|fs|os|path|process|url|util)$/,
+];
+
+const leaveLazyImports = {
+  name: 'leave-lazy-imports',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^/ }, ({ kind }) => (kind === 'dynamic-import' ? { external: true } : undefined)),
+};
+
+/** Each import by which a light module loads a heavy one before any command runs. */
+async function heavyImportsOf(entry) {
+  const { metafile } = await build({
+    entryPoints: [entry],
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    write: false,
+    metafile: true,
+    plugins: [leaveLazyImports],
+  });
+
+  const isLight = (path) => LIGHT.some((pattern) => pattern.test(path));
+
+  return Object.entries(metafile.inputs)
+    .filter(([file]) => isLight(file))
+    .flatMap(([file, { imports }]) =>
+      imports
+        .filter(({ path, kind }) => kind !== 'dynamic-import' && !isLight(path))
+        .map(({ path }) => `${file} imports ${path}`),
+    );
+}
+
+test.each(['okractl', 'okrad'])('%s loads nothing heavy before a command runs', async (name) => {
+  expect(await heavyImportsOf(`src/bin/${name}.ts`)).toEqual([]);
+});
+
+test('a heavy import is noticed', async () => {
+  expect(await heavyImportsOf('src/cli/output.ts')).toContain('src/cli/output.ts imports src/lang/yaml.ts');
+});
