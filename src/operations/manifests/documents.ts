@@ -19,6 +19,7 @@ interface Piece {
 const BOUNDARY = /^(?=---(?:\s|$))|(?<=^\.\.\.[ \t]*\n)/m;
 const DIRECTIVES_ONLY = /^(?:(?:[%#].*)?\n)*$/;
 
+const COMMENT_CAUSE = 'JSON has no comments; remove those that start with // or /*';
 const FALSE_SPACE_CAUSE = 'this has a no-break space or the like, as pasted text often does; type plain spaces';
 
 /** Causes that YAML's own message does not name, and that show on or just before the line where reading stopped. */
@@ -81,7 +82,8 @@ function readPiece({ text, offset }: Piece, file: FileText, report: (finding: Fi
 function describeMistake({ reason, line = 1, column = 1 }: YamlMistake, text: string, start: Place): Finding {
   const lines = text.trimEnd().split('\n');
   const nearby = lines.slice(Math.max(0, line - 2), line).join('\n');
-  const cause = LIKELY_CAUSES.find(([sign]) => sign.test(nearby))?.[1];
+  const hasComment = /^\s*\/[/*]/m.test(lines.slice(0, line).join('\n')) && /^\s*[{/]/.test(text);
+  const cause = hasComment ? COMMENT_CAUSE : LIKELY_CAUSES.find(([sign]) => sign.test(nearby))?.[1];
 
   // An unclosed quote or bracket is noticed only past the document's end.
   const place = line > lines.length ? { line: lines.length, column: 1 } : { line, column };

@@ -49,6 +49,7 @@ test.each([
   ['a merge conflict', CLEAN.replace('data:\n  a', '<<<<<<< HEAD\ndata:\n  a'), /merge conflict/],
   ['a Helm template', `{{- if .Values.on }}\n${CLEAN}{{- end }}\n`, /Helm template/],
   ['an unclosed quote', 'kind: "Cell\n', /^<stdin>:1:1: error: not valid YAML or JSON: .*double quoted/],
+  ['a comment in JSON', `// saved\n${JSON.stringify(OBJECT, null, 2)}`, /JSON has no comments/],
   ['a bare list', JSON.stringify([OBJECT]), /bare list/],
   ['no kind', CLEAN.replace('kind', 'Kind'), /has no kind$/],
   ['nothing', '# helm failed\n', /there is no object in it/],
