@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// Installs okra, runs it, and shows it at work.
+// Installs okra, runs it whole or a step at a time, and shows it at work.
 
 import { Command } from 'commander';
 import { crdsCommand, installCommand } from '../cli/crds.ts';
@@ -7,13 +7,18 @@ import { asDaemon } from '../cli/daemon.ts';
 import { demoCommand } from '../cli/demo/command.ts';
 import { createProgram, runCommandLine } from '../cli/program.ts';
 import { sandboxCommand } from '../cli/sandbox.ts';
+import { stepCommands } from '../cli/steps/command.ts';
 
-await runCommandLine(
-  createProgram('okra')
-    .description('Replaces Kubernetes clusters under live traffic.')
-    .addCommand(demoCommand())
-    .addCommand(sandboxCommand())
-    .addCommand(crdsCommand())
-    .addCommand(installCommand())
-    .addCommand(asDaemon(new Command('controller-manager'))),
-);
+const commands = [
+  demoCommand(),
+  sandboxCommand(),
+  crdsCommand(),
+  installCommand(),
+  asDaemon(new Command('controller-manager')),
+  ...stepCommands(),
+];
+
+const program = createProgram('okra').description('Replaces Kubernetes clusters under live traffic.');
+for (const command of commands) program.addCommand(command);
+
+await runCommandLine(program);

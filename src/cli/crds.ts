@@ -1,9 +1,7 @@
 // `okra crds` and `okra install`.
 
 import { Command } from 'commander';
-import { allCrds } from '../api/catalog.ts';
-import { installCrds } from '../operations/install.ts';
-import { listOf, outputOption, printObject, type OutputFormat } from './output.ts';
+import { outputOption, type OutputFormat } from './flags.ts';
 import { withSession } from './session.ts';
 
 export function crdsCommand(): Command {
@@ -11,7 +9,10 @@ export function crdsCommand(): Command {
     .description('print the CustomResourceDefinitions')
     .addOption(outputOption().default('yaml'))
     .option('--skip-argo', "leave out Argo's kinds, for a cluster that has Argo's own")
-    .action(({ output, skipArgo }: { output: OutputFormat; skipArgo?: true }) => {
+    .action(async ({ output, skipArgo }: { output: OutputFormat; skipArgo?: true }) => {
+      const { allCrds } = await import('../api/catalog.ts');
+      const { listOf, printObject } = await import('./output.ts');
+
       const crds = allCrds().filter(({ spec }) => !(skipArgo && spec.group === 'argoproj.io'));
 
       for (const object of output === 'json' ? [listOf(crds)] : crds) printObject(object, output);
@@ -23,6 +24,8 @@ export function installCommand(): Command {
     .description("apply the CustomResourceDefinitions; Argo's only where they are absent or okra's")
     .action((_flags, command: Command) =>
       withSession(command, async ({ client }) => {
+        const { installCrds } = await import('../operations/install.ts');
+
         for (const { name, outcome } of await installCrds(client)) {
           console.log(`${name} ${outcome === 'kept' ? 'kept: okra did not install it' : outcome}`);
         }

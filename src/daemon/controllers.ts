@@ -1,4 +1,4 @@
-// Every controller that okrad runs, and what each is given.
+// Every controller that okrad runs, and what each is given. `okra sync` offers each of them too.
 
 import { systemClock } from '../base/clock.ts';
 import type { Aws } from '../clients/aws/aws.ts';

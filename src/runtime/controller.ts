@@ -84,4 +84,6 @@ export interface Outcome {
   report?: Report | undefined;
   /** Reconcile again by this time, even if nothing changes. */
   wakeAt?: number | undefined;
+  /** An answer is on its way, and will call `wake`. A one-shot command waits for it, and writes no report before. */
+  awaitsAnswer?: boolean | undefined;
 }

@@ -16,8 +16,11 @@ import { supersedes } from './triggers.ts';
 
 /** What all controllers share. */
 export interface Services extends Pick<Context, 'live' | 'write' | 'clock' | 'log' | 'signal'> {
-  events: EventRecorder;
+  events: Pick<EventRecorder, 'record'>;
 }
+
+/** What a controller reads, and where its own objects are found. */
+export type View = Pick<CacheView, 'get' | 'list' | 'find'>;
 
 /** What is kept about an object between passes. */
 interface Memory {
@@ -36,12 +39,12 @@ const AFTER_CONFLICT = { firstMs: 20, longestMs: 1000 };
 
 export class Reconciler {
   readonly #controller: Controller;
-  readonly #cache: CacheView;
+  readonly #cache: View;
   readonly #services: Services;
   readonly #wake: (key: string) => void;
   readonly #memories = new Map<string, Memory>();
 
-  constructor(controller: Controller, cache: CacheView, services: Services, wake: (key: string) => void) {
+  constructor(controller: Controller, cache: View, services: Services, wake: (key: string) => void) {
     this.#controller = controller;
     this.#cache = cache;
     this.#services = services;
@@ -59,6 +62,11 @@ export class Reconciler {
 
   /** Resolves to the time by which the object must be reconciled again. */
   async reconcile(key: string): Promise<number | undefined> {
+    return (await this.attempt(key))?.nextAt;
+  }
+
+  /** The same, with how the pass went. Undefined if there is no such object. */
+  async attempt(key: string): Promise<{ pass: Pass; nextAt: number | undefined } | undefined> {
     const entry = this.#cache.find(this.#controller.kind, refOf(key));
     if (entry?.object.metadata.uid !== this.#memories.get(key)?.uid) this.release(key);
     if (entry === undefined) return undefined;
@@ -81,7 +89,7 @@ export class Reconciler {
     if (result === 'error') context.log.error({ error, attempts: memory.setbacks + 1 }, 'reconcile failed');
     else context.log.debug({ result, error, seconds }, 'reconciled');
 
-    return this.#nextTime(pass, memory);
+    return { pass, nextAt: this.#nextTime(pass, memory) };
   }
 
   /** The object is gone, or is no longer this process's. */

@@ -14,6 +14,11 @@ export class Attempts {
     this.uid = uid;
   }
 
+  /** Whether status has yet to get some measurement. */
+  get isOpen(): boolean {
+    return this.#byMetric.size > 0;
+  }
+
   snapshot(): ReadonlyMap<string, Attempt> {
     return new Map(this.#byMetric);
   }

@@ -111,7 +111,7 @@ async function advance(
       }
 
       await cleanUp(run, decision.status, jobs, context);
-      return { wakeAt: decision.wakeAt };
+      return { wakeAt: decision.wakeAt, awaitsAnswer: attempts.isOpen };
   }
 }
 

@@ -12,11 +12,13 @@ import { needsPerson, waiting, type Notice } from './notices.ts';
 /** How soon a failed write is tried again, if nothing wakes the set before. */
 const RETRY_MS = 5000;
 
+type Means = Pick<Context, 'write' | 'announce' | 'signal'>;
+
 /** Resolves to a notice for each change that was not made. */
 export async function makeChanges<T extends KubeObject>(
   kind: Kind<T>,
   changes: Change<T>[],
-  context: Context,
+  context: Means,
 ): Promise<Notice[]> {
   const failures: Notice[] = [];
 
@@ -55,7 +57,7 @@ export async function letGo(kind: Kind, { metadata }: KubeObject, { write }: Con
   return {};
 }
 
-async function makeChange<T extends KubeObject>(kind: Kind<T>, change: Change<T>, context: Context): Promise<void> {
+async function makeChange<T extends KubeObject>(kind: Kind<T>, change: Change<T>, context: Means): Promise<void> {
   const { metadata } = change.object;
 
   switch (change.verb) {

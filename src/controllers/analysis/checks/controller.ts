@@ -54,7 +54,7 @@ export function checkController(access: ProviderAccess): Controller<Check> {
       if (!measuring && !attempt?.measurement) forget(check.metadata);
       if (measuring && measuring.ticket !== attempt?.ticket) start(check, measuring.ticket, measuring.plan, context);
 
-      return Promise.resolve({ report, wakeAt });
+      return Promise.resolve({ report, wakeAt, awaitsAnswer: measuring !== undefined });
     },
 
     close() {

@@ -15,6 +15,7 @@ import { decide, type Decision } from './decide.ts';
 import { Memories } from './memories.ts';
 import { arnsOf, observe, type Sources } from './observe.ts';
 import { readRecord, type BindingRecord } from './record.ts';
+import type { Snapshot } from './snapshot.ts';
 import { Turns } from './turns.ts';
 import { TargetWatches } from './watch.ts';
 
@@ -48,8 +49,9 @@ export function awsBindingController(aws: Aws, access: ClusterAccess, syncPeriod
       const sources = { aws, watches, readings: memories.of(binding, context.wake), context };
       const urgency = binding.status?.observedGeneration === binding.metadata.generation ? 'background' : 'normal';
 
-      const decision = decide(await observe(binding, record.value, urgency, sources), context.clock.now());
-      if (isSettled(decision)) return outcomeOf(decision, sources);
+      const snapshot = await observe(binding, record.value, urgency, sources);
+      const decision = decide(snapshot, context.clock.now());
+      if (isSettled(decision)) return outcomeOf(snapshot, decision, sources);
 
       return turns.take(arnsOf(binding, record.value), () => converge(binding, record.value, sources, memories));
     },
@@ -76,8 +78,9 @@ async function converge(
   readings.expire();
 
   for (let round = 1; ; round++) {
-    const decision = decide(await observe(binding, record, 'normal', sources), context.clock.now());
-    if (isSettled(decision)) return outcomeOf(decision, sources);
+    const snapshot = await observe(binding, record, 'normal', sources);
+    const decision = decide(snapshot, context.clock.now());
+    if (isSettled(decision)) return outcomeOf(snapshot, decision, sources);
     if (round > MAX_ROUNDS) return { wakeAt: context.clock.now() };
 
     if (decision.patch) {
@@ -99,6 +102,10 @@ function isSettled({ patch, actions }: Decision): boolean {
   return patch === undefined && actions.length === 0;
 }
 
-function outcomeOf({ report, wakeAt = Infinity }: Decision, { readings }: Sources): Outcome {
-  return { report, wakeAt: Math.min(wakeAt, readings.nextDue()) };
+function outcomeOf(snapshot: Snapshot, { report, wakeAt = Infinity }: Decision, { readings }: Sources): Outcome {
+  return {
+    report,
+    wakeAt: Math.min(wakeAt, readings.nextDue()),
+    awaitsAnswer: snapshot.awaitsRivals || snapshot.awaitsTargets,
+  };
 }

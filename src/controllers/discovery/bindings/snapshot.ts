@@ -36,6 +36,8 @@ export interface ClusterFindings {
   rivals: Rival[];
   /** Whether some cluster has yet to answer for the first time which TargetGroupBindings it has. */
   awaitsRivals: boolean;
+  /** The same of their nodes or pods. */
+  awaitsTargets: boolean;
   /** By ARN, the AWSTargetGroups that come from a TargetGroupBinding in a cluster that cannot be asked now. */
   discovered: ReadonlyMap<string, string>;
 }

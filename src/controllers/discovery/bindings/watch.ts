@@ -44,12 +44,15 @@ export class TargetWatches {
     const answered = [...rivals].flatMap(([secret, sighting]) => (hasAnswered(sighting) ? secret : []));
     const unconfirmed = discovered.filter((group) => !answered.some((secret) => comesFromCluster(group, secret)));
 
+    const nodeSightings = this.#nodes.observeScopes(key, clear.flatMap(nodeScopes), wake);
+    const podSightings = this.#pods.observeScopes(key, clear.flatMap(podScopes), wake);
+
     const seen = [
-      ...[...this.#nodes.observeScopes(key, clear.flatMap(nodeScopes), wake)].map(([scope, sighting]) => ({
+      ...[...nodeSightings].map(([scope, sighting]) => ({
         scope,
         view: viewOf(scope.secret, sighting, rivals, (nodes) => ({ nodes })),
       })),
-      ...[...this.#pods.observeScopes(key, clear.flatMap(podScopes), wake)].map(([scope, sighting]) => ({
+      ...[...podSightings].map(([scope, sighting]) => ({
         scope,
         view: viewOf(scope.secret, sighting, rivals, (pods) => ({ pods })),
       })),
@@ -62,6 +65,7 @@ export class TargetWatches {
       secretNames: secrets.map(({ metadata }) => metadata.name),
       rivals: [...rivals].flatMap(([secret, sighting]) => rivalsIn(secret, sighting)),
       awaitsRivals: [...rivals.values()].some(({ state }) => state === 'connecting'),
+      awaitsTargets: [...nodeSightings.values(), ...podSightings.values()].some(({ state }) => state === 'connecting'),
       discovered: new Map(unconfirmed.map(({ metadata, spec }) => [spec?.arn ?? '', metadata.name])),
     };
   }

@@ -94,7 +94,7 @@ function tagsToMatch({ selector, clusterSelector }: EksSpec, path: string): Resu
   return accept(tags);
 }
 
-function toFound(cluster: EksCluster, { versionTag, roleARN }: EksSpec): FoundCluster {
+export function toFound(cluster: EksCluster, { versionTag, roleARN }: EksSpec): FoundCluster {
   const { arn, name, tags } = cluster;
   return { id: arn, name, tags, version: versionIn(tags, versionTag), access: accessTo(cluster, roleARN) };
 }

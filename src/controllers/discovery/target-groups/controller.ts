@@ -78,6 +78,7 @@ export function targetGroupSetController(
       return {
         report: reportOf(summary, [...failures, ...generated.notices, ...notices], fields),
         wakeAt: nextWake(answers, failures, clock.now()),
+        awaitsAnswer: [...sightings.values()].some(({ state }) => state === 'connecting'),
       };
     },
 
