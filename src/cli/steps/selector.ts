@@ -1,27 +1,24 @@
-// Reads a label selector as kubectl's -l does.
+// Reads a label selector into the form that an object's spec holds.
 
 import { InvalidArgumentError } from 'commander';
 import type { LabelSelector } from '../../api/selector.ts';
-
-const KEY = String.raw`(?<key>[\w./-]+)`;
-const EQUALITY = new RegExp(String.raw`^${KEY}\s*(?<operator>==?|!=)\s*(?<value>[\w.-]*)$`);
-const MEMBERSHIP = new RegExp(String.raw`^${KEY}\s+(?<operator>in|notin)\s*\((?<values>[\w.,\s-]+)\)$`);
-const EXISTENCE = new RegExp(String.raw`^(?<operator>!?)\s*${KEY}$`);
+import { parseSelector as parseTerms } from '../objects/selector.ts';
 
 export function parseSelector(text: string, earlier: LabelSelector = {}): LabelSelector {
+  const { matchExpressions: terms, bounds } = parseTerms(text);
+
+  // An unset shell variable must not select everything.
+  if (terms.length === 0) throw new InvalidArgumentError('Write a selector such as role=web.');
+  if (bounds.length > 0) throw new InvalidArgumentError('This selector cannot compare with < or >.');
+
   const labels = new Map(Object.entries(earlier.matchLabels ?? {}));
   const expressions = [...(earlier.matchExpressions ?? [])];
 
-  for (const term of text.split(/,(?![^(]*\))/).map((part) => part.trim())) {
-    const { key, operator, value, values } =
-      (EQUALITY.exec(term) ?? MEMBERSHIP.exec(term) ?? EXISTENCE.exec(term))?.groups ?? {};
-    if (key === undefined) throw new InvalidArgumentError('Write a selector such as role=web,tier!=canary.');
+  for (const term of terms) {
+    const [value, other] = term.operator === 'In' ? (term.values ?? []) : [];
 
-    const list = (value ?? values)?.split(',').map((each) => each.trim());
-
-    if (!list) expressions.push({ key, operator: operator ? 'DoesNotExist' : 'Exists' });
-    else if (value !== undefined && operator !== '!=' && !labels.has(key)) labels.set(key, value);
-    else expressions.push({ key, operator: operator === '!=' || operator === 'notin' ? 'NotIn' : 'In', values: list });
+    if (value !== undefined && other === undefined && !labels.has(term.key)) labels.set(term.key, value);
+    else expressions.push(term);
   }
 
   return {
