@@ -17,6 +17,20 @@ export function mergePatch(before: object, after: object): object {
   return Object.fromEntries(changes);
 }
 
+/** `target` with the patch applied. Neither is changed. */
+export function applyMergePatch(target: unknown, patch: unknown): unknown {
+  if (!isMapping(patch)) return patch;
+
+  const fields = new Map<string, unknown>(isMapping(target) ? Object.entries(target) : []);
+
+  for (const [key, value] of Object.entries(patch)) {
+    if (value === null) fields.delete(key);
+    else if (value !== undefined) fields.set(key, applyMergePatch(fields.get(key), value));
+  }
+
+  return Object.fromEntries(fields);
+}
+
 function isMapping(value: unknown): value is object {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

@@ -43,6 +43,17 @@ export interface Decision extends Partial<Leftovers> {
   warning?: { reason: string; message: string } | undefined;
   report: Report<CellFields>;
   wakeAt?: number | undefined;
+  /** Absent when the Cell cannot even open its router. */
+  grounds?: Grounds;
+}
+
+/** What a decision rests on, for whoever has to explain it. */
+export interface Grounds {
+  situation: Situation;
+  record: CellRecord;
+  headline: Wait;
+  /** When its planned waits end, as against deadlines and lookups. */
+  planned: number[];
 }
 
 /** What is not watched is looked up this often: other Cells' routers, and the ReplicaSets and runs of experiments. */
@@ -91,13 +102,17 @@ export function decide(snapshot: Snapshot, now: number): Decision {
   const report = describeCell(situation, record, headline);
   const hasRetired = report.fields.backends?.some(({ role, cluster }) => role === 'Retired' && cluster !== undefined);
 
-  const times = [
+  const planned = [
     headline.until,
+    ...departureTimes(record),
+    ...record.idle.map((member) => drainedAt(situation, member)),
+  ].filter((time) => time !== undefined);
+
+  const times = [
+    ...planned,
     deadlineOf(situation, record),
     fightEndsAt(record.repairs),
     ...overdueTimes(situation, record),
-    ...departureTimes(record),
-    ...record.idle.map((member) => drainedAt(situation, member)),
     hasRetired || awaitsUnwatched(situation, record) ? now + RECHECK_MS : undefined,
   ]
     .filter((time) => time !== undefined)
@@ -115,6 +130,7 @@ export function decide(snapshot: Snapshot, now: number): Decision {
     warning: lossWarning(situation) ?? repairWarning(situation, record),
     report,
     wakeAt: times.length > 0 ? Math.min(...times) : undefined,
+    grounds: { situation, record, headline, planned },
   };
 }
 

@@ -24,7 +24,7 @@ export function freeBackends({ catalog }: Situation, record: CellRecord, version
 /** `spec.version`, else the highest version that is complete and not below stable. Never a blocked one. */
 export function desiredVersion(situation: Situation, record: CellRecord): string | undefined {
   const { settings, catalog } = situation;
-  const { stable, rollout, superseded } = record;
+  const { stable, rollout } = record;
   const isAllowed = (version: string | undefined): boolean => !isBlocked(situation, record, version);
 
   if (settings.pin !== undefined) return isAllowed(settings.pin) ? settings.pin : undefined;
@@ -33,15 +33,25 @@ export function desiredVersion(situation: Situation, record: CellRecord): string
   const current = rollout && rollout.state !== 'ended' ? rollout.version : stable?.version;
 
   const newer = catalog.versions.find(
-    (version) =>
-      isAbove(version, current) &&
-      isAllowed(version) &&
-      !superseded.includes(version) &&
-      catalog.backends.filter((backend) => backend.version === version).length >= settings.replicas &&
-      !isOnlyRelabelled(situation, record, version),
+    (version) => isAbove(version, current) && objectionTo(situation, record, version) === undefined,
   );
 
   return newer ?? [current, stable?.version].find(isAllowed);
+}
+
+export type Objection = 'Blocked' | 'Superseded' | 'TooFewBackends' | 'Relabelled';
+
+/** Why the Cell would not move up to this version by itself. */
+export function objectionTo(situation: Situation, record: CellRecord, version: string): Objection | undefined {
+  const { settings, catalog } = situation;
+
+  if (isBlocked(situation, record, version)) return 'Blocked';
+  if (record.superseded.includes(version)) return 'Superseded';
+
+  const backends = catalog.backends.filter((backend) => backend.version === version);
+  if (backends.length < settings.replicas) return 'TooFewBackends';
+
+  return isOnlyRelabelled(situation, record, version) ? 'Relabelled' : undefined;
 }
 
 /**

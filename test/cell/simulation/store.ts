@@ -4,19 +4,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { typeOf, type Kind } from '../../../src/api/kind.ts';
 import { entryOf, listingOf, validObject } from '../../../src/clients/kube/entry.ts';
 import { KubeError } from '../../../src/clients/kube/errors.ts';
+import { applyMergePatch } from '../../../src/lang/merge-patch.ts';
 
 const stored = (value) => JSON.parse(JSON.stringify(value));
-
-function merged(target, patch) {
-  if (typeof patch !== 'object' || Array.isArray(patch)) return patch;
-
-  const result = { ...target };
-  for (const [key, value] of Object.entries(patch)) {
-    if (value === null) delete result[key];
-    else if (value !== undefined) result[key] = merged(result[key], value);
-  }
-  return result;
-}
 
 export class Store {
   /** Counts every change. */
@@ -50,7 +40,7 @@ export class Store {
       throw new KubeError(`${name} has changed`, { reason: 'Conflict' });
     }
 
-    const after = stored(merged(before, changes));
+    const after = stored(applyMergePatch(before, changes));
     if (isDeepStrictEqual(after, before)) return;
 
     if (!isDeepStrictEqual(after.spec, before.spec)) after.metadata.generation++;

@@ -111,7 +111,7 @@ function idOf({ target, aliasHostedZoneID }: Target): string {
   return [normalizeDnsName(target), ...(aliasHostedZoneID ? [aliasHostedZoneID] : [])].join(' ');
 }
 
-function targetOf(id: string): Target {
+export function targetOf(id: string): Target {
   const [target = '', aliasHostedZoneID] = id.split(' ');
   return { target, ...(aliasHostedZoneID && { aliasHostedZoneID }) };
 }
