@@ -12,7 +12,7 @@ import { Zone } from './zone.ts';
 const MAX_TURNS = 40;
 
 /** The router, and the letters of each version's backends. Three a side do not fit one ALB rule. */
-const SETUPS = {
+export const SETUPS = {
   alb: [Balancer, 'ab'],
   standby: [Balancer, 'abc'],
   gateway: [Gateway, 'ab'],

@@ -1,0 +1,126 @@
+// Draws a plan's stages as rows, with a column of weights for each cluster.
+
+import type picocolors from 'picocolors';
+import { formatDuration } from '../../lang/duration.ts';
+import type { CellPlan, Share, Stage } from '../../operations/plan/plan.ts';
+import { printable } from '../printable.ts';
+import { table } from '../table.ts';
+
+export type Palette = ReturnType<typeof picocolors.createColors>;
+
+const BAR_WIDTH = 10;
+const NOTE_INDENT = ' '.repeat(8);
+
+export function drawGrid(plan: CellPlan, palette: Palette): string[] {
+  const { stages, desiredVersion, stableVersion } = plan;
+
+  const columns = columnsOf(plan);
+  const hasBar = desiredVersion !== undefined && desiredVersion !== stableVersion;
+
+  const weights = (shares: Share[]): string[] => [
+    ...columns.map(({ id }) =>
+      drawWeight(
+        palette,
+        shares.find((share) => share.id === id),
+      ),
+    ),
+    ...(hasBar
+      ? [
+          drawBar(
+            palette,
+            shares.filter(({ version }) => version === desiredVersion),
+          ),
+        ]
+      : []),
+  ];
+
+  const versions = columns.map(({ version = 'unknown' }, index) =>
+    index > 0 && columns[index - 1]?.version === columns[index]?.version ? '' : printable(version),
+  );
+  const tail = [
+    ...(hasBar ? [`ON ${printable(desiredVersion)}`] : []),
+    stages.some((stage) => drawWaits(palette, stage) !== '') ? 'WAITS' : '',
+    stages.some(({ awsChanges }) => awsChanges.length > 0) ? 'AWS' : '',
+  ];
+
+  const head = [
+    ['', '', ...versions],
+    ['STEP', '', ...columns.map((column) => labelOf(column, columns)), ...tail],
+  ];
+
+  const rowsOf = (stage: Stage): string[][] => {
+    const step = stage.stepIndex === undefined ? '' : String(stage.stepIndex + 1);
+    const cells = [step, printable(stage.title), ...weights(stage.backends), drawWaits(palette, stage)];
+    const [change = '', ...more] = changesOf(stage);
+
+    return [[...cells, change], ...more.map((next) => [...cells.map(() => ''), next])];
+  };
+
+  const body = stages.map((stage) => ({ rows: rowsOf(stage), notes: stage.notes }));
+  const lines = table([...head, ['', 'now', ...weights(plan.backends)], ...body.flatMap(({ rows }) => rows)]);
+
+  // Notes are kept out of the table, whose columns they would widen.
+  return [
+    ...lines.splice(0, head.length).flatMap((line) => (line === '' ? [] : palette.dim(line))),
+    ...lines.splice(0, 1),
+    ...body.flatMap(({ rows, notes }) => [
+      ...lines.splice(0, rows.length),
+      ...notes.map((note) => palette.dim(`${NOTE_INDENT}${printable(note)}`)),
+    ]),
+  ];
+}
+
+/** One that is made several times is named once. */
+function changesOf({ awsChanges }: Stage): string[] {
+  const summaries = awsChanges.map(({ summary }) => printable(summary));
+
+  return [...new Set(summaries)].map((summary) => {
+    const times = summaries.filter((other) => other === summary).length;
+    return times > 1 ? `${summary} ×${times}` : summary;
+  });
+}
+
+/** Each backend as it was last described. Versions come in the order in which they are attached. */
+function columnsOf({ backends, stages }: CellPlan): Share[] {
+  const shares = [...backends, ...stages.flatMap((stage) => stage.backends)];
+  const columns = [...new Map(shares.map((share) => [share.id, share])).values()];
+
+  const rank = ({ version }: Share): number => columns.findIndex((column) => column.version === version);
+  return columns.toSorted((left, right) => rank(left) - rank(right) || left.name.localeCompare(right.name, 'en'));
+}
+
+/** Its cluster, unless that is unknown or has several backends. */
+function labelOf({ name, cluster }: Share, columns: Share[]): string {
+  const isAlone = columns.filter((other) => other.cluster === cluster).length === 1;
+  return printable(isAlone && cluster !== undefined ? cluster : name);
+}
+
+function drawWeight(palette: Palette, share: Share | undefined): string {
+  if (!share) return palette.dim('  -');
+  if (share.standby) return palette.dim('standby');
+
+  const text = String(share.weight).padStart(3);
+  return share.weight > 0 ? text : palette.dim(text);
+}
+
+function drawBar(palette: Palette, shares: Share[]): string {
+  const percent = Math.round(shares.reduce((sum, { weight }) => sum + weight, 0));
+
+  // Some traffic must not look like none, nor most of it like all.
+  const rounded = Math.round((percent * BAR_WIDTH) / 100);
+  const filled = percent > 0 && percent < 100 ? Math.min(Math.max(rounded, 1), BAR_WIDTH - 1) : rounded;
+
+  return `${palette.cyan('█'.repeat(filled))}${palette.dim('░'.repeat(BAR_WIDTH - filled))} ${String(percent).padStart(3)}%`;
+}
+
+function drawWaits(palette: Palette, { waits, needs, title }: Stage): string {
+  const times = waits.map(({ for: cause, seconds }) => {
+    const time = formatDuration(seconds * 1000);
+    const isPlain =
+      cause === 'delay' || title.startsWith(cause) || (cause === 'analysis' && title.startsWith('experiment'));
+
+    return isPlain ? time : `${time} ${cause === 'dns' ? 'DNS TTL' : cause}`;
+  });
+
+  return [...times, ...(needs.length > 0 ? [palette.yellow('a person')] : [])].join(' + ');
+}

@@ -1,0 +1,118 @@
+// What a Cell would do, found with nothing but reads.
+
+import type { Kind } from '../../api/kind.ts';
+import { keyOf, type KubeObject } from '../../api/object.ts';
+import type { Aws } from '../../clients/aws/aws.ts';
+import { AwsFailure } from '../../clients/aws/failure.ts';
+import type { Reader } from '../../clients/kube/access.ts';
+import type { Grounds } from '../../controllers/cell/decide.ts';
+import { outdatedView } from '../../controllers/cell/gates.ts';
+import { deadlineOf } from '../../controllers/cell/setbacks.ts';
+import type { Snapshot } from '../../controllers/cell/snapshot.ts';
+import { formatDuration } from '../../lang/duration.ts';
+import { readCell } from '../cell-watch.ts';
+import { ClusterCopy } from './cluster-copy.ts';
+import type { CellPlan, Gate, Stage } from './plan.ts';
+import { project, type Projected } from './projection.ts';
+import { explainVersions } from './versions.ts';
+
+export interface PlanRequest {
+  cluster: Reader;
+  aws: Aws;
+  cell: CellPlan['cell'];
+  /** Taken to have been applied. */
+  overlay?: Overlaid[];
+  engine: Snapshot['engine'];
+  now: number;
+}
+
+export interface Overlaid {
+  kind: Kind;
+  object: KubeObject;
+}
+
+export async function planCell(request: PlanRequest): Promise<CellPlan> {
+  try {
+    return describe(request, await rehearse(request, request.aws));
+  } catch (error) {
+    if (!(error instanceof AwsFailure)) throw error;
+
+    const plan = describe(request, await rehearse(request, undefined));
+
+    // A failure ends in a remedy for okrad.
+    const cause = error.message.replace(/; [^;()]*$/, '');
+    const missing = `the AWS changes, and any weights or health that okrad has not reported: ${cause}`;
+
+    return { ...plan, notPreviewed: [missing, ...plan.notPreviewed] };
+  }
+}
+
+async function rehearse(request: PlanRequest, aws: Aws | undefined): Promise<Projected> {
+  const { cluster, cell, overlay = [], engine, now } = request;
+
+  const copy = new ClusterCopy(cluster, now);
+  for (const { kind, object } of overlay) await copy.apply(kind, object);
+
+  const { metadata } = await readCell(copy, cell);
+  if (metadata.deletionTimestamp) throw new Error(`Cell ${keyOf(cell)} is being deleted, so it will do nothing more`);
+
+  return project({ copy, cell, engine, aws });
+}
+
+function describe({ cell }: PlanRequest, { decision, timeline, gates, guesses }: Projected): CellPlan {
+  const { grounds, report } = decision;
+  const { phase, reason, message } = grounds?.headline ?? report;
+  const { desiredVersion, clusters, skipped = [] } = grounds ? report.fields : {};
+
+  // The Cell takes a list that failed for okrad's own trouble, and here it is the reader's.
+  const unread = grounds && outdatedView(grounds.situation);
+  if (unread) throw new Error(`Cell ${keyOf(cell)} cannot be previewed: ${unread.message.replace(/^.*?: /, '')}`);
+
+  const stages = timeline?.stages() ?? [];
+  const isRetiring = report.fields.backends?.some(({ role }) => role === 'Retired');
+  const isPartial = isRetiring && grounds?.situation.everywhere.isPartial;
+
+  return {
+    cell,
+    stableVersion: timeline?.formerStable,
+    desiredVersion,
+    versions: grounds ? explainVersions(grounds, timeline?.formerStable) : [],
+    backends: timeline?.start ?? [],
+    stages,
+    gates: distinct(gates).filter((gate) => !message.includes(gate.message)),
+    durationSeconds: secondsOf(stages.filter(({ kind }) => kind !== 'Drain')),
+    drainSeconds: secondsOf(stages.filter(({ kind }) => kind === 'Drain')),
+    outcome: { phase, reason, message, safeToDelete: clusters?.safeToDelete ?? [] },
+    warnings: [
+      ...skipped.map((one) => `${one.name} is skipped: ${one.reason}`),
+      ...(grounds ? warningsOf(grounds) : []),
+    ],
+    notPreviewed: [
+      ...guesses,
+      ...(isPartial ? ['which clusters become safe to delete, since that needs reads in every namespace'] : []),
+    ],
+  };
+}
+
+function warningsOf({ situation, record }: Grounds): string[] {
+  const { warnings, deadlineMs } = situation.settings;
+  if (deadlineOf(situation, record) === undefined) return warnings;
+
+  const deadline = `the progressDeadline of ${formatDuration(deadlineMs)}`;
+  return [
+    ...warnings,
+    `the plan ends at a shut gate; once ${deadline} has passed, the rollout stops and traffic returns`,
+  ];
+}
+
+/** The Cell and its router may tell of the same wait. Health is told backend by backend. */
+function distinct(gates: Gate[]): Gate[] {
+  return gates.filter(
+    ({ reason }, index) =>
+      reason === 'AwaitingHealthyTargets' || gates.findIndex((other) => other.reason === reason) === index,
+  );
+}
+
+function secondsOf(stages: Stage[]): number {
+  return stages.flatMap(({ waits }) => waits).reduce((ms, { seconds }) => ms + Math.round(seconds * 1000), 0) / 1000;
+}
