@@ -39,7 +39,8 @@ async function run(name: string): Promise<boolean> {
 
   console.log(`${passed ? 'ok  ' : 'FAIL'} ${name}: ${ratio.toFixed(2)} times the baseline; the target is ${target}`);
   console.log(
-    `     ${title}: ${subject.toFixed(1)} and ${baseline.toFixed(1)} ${unit}, medians of ${samples.subject.length}`,
+    `     ${title}: ${subject.toFixed(1)} and ${baseline.toFixed(1)} ${unit}, medians of ${samples.subject.length}` +
+      `; the slowest took ${Math.max(...samples.subject).toFixed(1)}`,
   );
   return passed;
 }

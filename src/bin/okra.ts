@@ -2,6 +2,7 @@
 // Installs okra, runs it whole or a step at a time, and shows it at work.
 
 import { Command } from 'commander';
+import { addCompletion } from '../cli/completion/command.ts';
 import { crdsCommand, installCommand } from '../cli/crds.ts';
 import { asDaemon } from '../cli/daemon.ts';
 import { demoCommand } from '../cli/demo/command.ts';
@@ -21,4 +22,4 @@ const commands = [
 const program = createProgram('okra').description('Replaces Kubernetes clusters under live traffic.');
 for (const command of commands) program.addCommand(command);
 
-await runCommandLine(program);
+await runCommandLine(addCompletion(program));

@@ -40,7 +40,7 @@ async function heavyImportsOf(entry) {
     );
 }
 
-test.each(['okractl', 'okrad'])('%s loads nothing heavy before a command runs', async (name) => {
+test.each(['okra', 'okractl', 'okrad'])('%s loads nothing heavy before a command runs', async (name) => {
   expect(await heavyImportsOf(`src/bin/${name}.ts`)).toEqual([]);
 });
 

@@ -11,7 +11,7 @@ import { labelValueFrom, objectNameFrom } from '../controllers/discovery/names.t
 import { foresee } from './cell-foresight.ts';
 import { stalenessOf } from './cell-standing.ts';
 import { backendsOf, clusterNames, mentions, readUsage, routesTo, type Usage } from './cluster-usage.ts';
-import { nearest } from './lint/suggest.ts';
+import { nearest } from '../base/suggest.ts';
 
 export interface Question {
   cluster: string;

@@ -6,7 +6,7 @@ import type { CustomKind } from '../../api/kind.ts';
 import type { KubeObject } from '../../api/object.ts';
 import { accept, refuse, type Result } from '../../base/result.ts';
 import { groupOf } from '../../clients/kube/paths.ts';
-import { nearest } from '../../operations/lint/suggest.ts';
+import { nearest } from '../../base/suggest.ts';
 
 /** `okra` is the category that the CRDs declare. */
 const CATEGORIES = new Map([

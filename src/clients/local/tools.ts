@@ -11,15 +11,7 @@ import { downloadMicromamba } from './micromamba.ts';
 import type { Supervisor } from './supervisor.ts';
 
 export type Tool =
-  | 'etcd'
-  | 'helm'
-  | 'promtool'
-  | 'kube-apiserver'
-  | 'kube-controller-manager'
-  | 'kubectl'
-  | 'moto_server'
-  | 'prometheus'
-  | 'traefik';
+  'etcd' | 'helm' | 'kube-apiserver' | 'kube-controller-manager' | 'kubectl' | 'moto_server' | 'prometheus' | 'traefik';
 
 const CLIENTS = ['micromamba', 'mamba', 'conda'];
 

@@ -117,7 +117,7 @@ function nextVersionTrouble(situation: Situation, record: CellRecord, stable: Re
     if (wait) return { ...wait, message: `${wait.message}. ${serving}` };
   }
 
-  const remedy = `remove it from VersionBlocklist ${cell.metadata.name}`;
+  const remedy = `remove it from VersionBlocklist ${cell.metadata.name} with \`okractl unblock\``;
   if (failure) {
     const message = `${failure.version} is blocked: ${failure.message}. ${serving}; bring a newer version, or ${remedy}`;
     return degraded(failure.reason, message);

@@ -72,7 +72,7 @@ function retry(situation: Situation, record: CellRecord): Result<Answer> {
   const blocked = [rollout?.version, failure?.version].find((version) => isBlocked(situation, record, version));
   if (blocked !== undefined) {
     return refuse(
-      `${blocked} is blocked; remove it from VersionBlocklist ${situation.cell.metadata.name} to try it again`,
+      `${blocked} is blocked; remove it from VersionBlocklist ${situation.cell.metadata.name} with \`okractl unblock\` to try it again`,
     );
   }
 

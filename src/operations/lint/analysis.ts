@@ -14,7 +14,7 @@ import type { FieldPath } from '../../lang/yaml-source.ts';
 import type { Remark } from '../manifests/manifest.ts';
 import type { Engine, Neighbours } from './neighbours.ts';
 import { errorsOf, remarkOf } from './problem.ts';
-import { nearest } from './suggest.ts';
+import { nearest } from '../../base/suggest.ts';
 
 /** The templates that a list refers to, and those that they include. */
 export interface Templates {

@@ -4,7 +4,7 @@ import * as z from 'zod';
 import type { CrdSchema } from '../../api/crd-schema.ts';
 import type { FieldPath } from '../../lang/yaml-source.ts';
 import { fieldName, isFields, valueAt, type Fields, type Remark, type Severity } from '../manifests/manifest.ts';
-import { nearest } from './suggest.ts';
+import { nearest } from '../../base/suggest.ts';
 
 export interface Strictness {
   /** Whether a field that the API server would keep, though the schema lacks it, is a mistake here. */

@@ -6,7 +6,7 @@ import type { KubeObject } from '../../api/object.ts';
 import { groupOf } from '../../clients/kube/paths.ts';
 import { API_VERSION } from '../../clients/kube/discovery.ts';
 import type { Remark } from '../manifests/manifest.ts';
-import { nearest } from './suggest.ts';
+import { nearest } from '../../base/suggest.ts';
 
 type Type = Pick<KubeObject, 'apiVersion' | 'kind'>;
 

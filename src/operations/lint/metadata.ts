@@ -7,7 +7,7 @@ import { kubeObject } from '../../api/object.ts';
 import { isLabelValue, isMetadataKey, isObjectName } from '../../controllers/discovery/names.ts';
 import { isFields, valueAt, type Fields, type Manifest, type Remark } from '../manifests/manifest.ts';
 import { fieldRemarks, withoutNulls } from './fields.ts';
-import { nearest } from './suggest.ts';
+import { nearest } from '../../base/suggest.ts';
 import { valueRemarks } from './values.ts';
 
 const MAX_NAMESPACE_LENGTH = 63;

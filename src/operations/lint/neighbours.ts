@@ -6,7 +6,7 @@ import type { KubeObject } from '../../api/object.ts';
 import type { Purpose } from '../../domain/analysis/check-run.ts';
 import type { FieldPath } from '../../lang/yaml-source.ts';
 import type { Fields, Manifest, Remark } from '../manifests/manifest.ts';
-import { nearest } from './suggest.ts';
+import { nearest } from '../../base/suggest.ts';
 
 export type Engine = Purpose['engine'];
 

@@ -3,7 +3,7 @@
 import type * as z from 'zod';
 import type { FieldPath } from '../../lang/yaml-source.ts';
 import { isFields, valueAt, type Manifest, type Remark } from '../manifests/manifest.ts';
-import { nearest } from './suggest.ts';
+import { nearest } from '../../base/suggest.ts';
 
 type Issue = z.core.$ZodIssue;
 
