@@ -2,6 +2,7 @@
 
 import { albConfigKind } from './alb-config.ts';
 import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from './analysis.ts';
+import { applicationKind } from './application.ts';
 import { awsBindingKind } from './aws-binding.ts';
 import { blocklistKind } from './blocklist.ts';
 import { cellKind } from './cell.ts';
@@ -32,6 +33,7 @@ export const CUSTOM_KINDS: CustomKind[] = [
   analysisRunKind,
   experimentKind,
   checkKind,
+  applicationKind,
 ];
 
 export function allCrds(): Crd[] {

@@ -10,6 +10,9 @@ import type { LabelSelector } from './selector.ts';
 
 export const CLUSTER_SECRETS: LabelSelector = { matchLabels: { [SECRET_TYPE_LABEL]: CLUSTER_SECRET_TYPE } };
 
+/** Argo CD's name for the cluster that it runs in. */
+export const IN_CLUSTER = 'https://kubernetes.default.svc';
+
 /** Each one costs a watch. */
 const MAX_NAMESPACES = 500;
 

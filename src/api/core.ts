@@ -31,6 +31,28 @@ export function secretData(texts: Record<string, string>): Record<string, string
   return Object.fromEntries(Object.entries(texts).map(([key, text]) => [key, Buffer.from(text).toString('base64')]));
 }
 
+const configMap = kubeObject.extend({ data: stringMap.optional() });
+
+export type ConfigMap = z.infer<typeof configMap>;
+
+export const configMapKind: Kind<ConfigMap> = {
+  apiVersion: 'v1',
+  kind: 'ConfigMap',
+  plural: 'configmaps',
+  namespaced: true,
+  statusSubresource: false,
+  schema: configMap,
+};
+
+export const namespaceKind: Kind = {
+  apiVersion: 'v1',
+  kind: 'Namespace',
+  plural: 'namespaces',
+  namespaced: false,
+  statusSubresource: true,
+  schema: kubeObject,
+};
+
 const event = kubeObject.extend({
   involvedObject: z.object({
     apiVersion: z.string().optional(),

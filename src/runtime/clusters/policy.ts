@@ -1,6 +1,6 @@
 // What a cluster Secret may make okrad do. Whoever writes one chooses the server, so it is not trusted by default.
 
-import { canonicalServer, type ClusterEntry, type ExecProviderConfig } from '../../api/cluster-secret.ts';
+import { IN_CLUSTER, type ClusterEntry, type ExecProviderConfig } from '../../api/cluster-secret.ts';
 import { parseHttpUrl } from '../../base/url-guard.ts';
 
 export interface ClusterPolicy {
@@ -9,9 +9,6 @@ export interface ClusterPolicy {
   /** The commands that a Secret may name as its credential plugin. */
   allowExec: readonly string[];
 }
-
-/** Argo CD's name for the cluster that it runs in. */
-const IN_CLUSTER = canonicalServer('https://kubernetes.default.svc');
 
 /** These choose which code runs, and would turn an allowed plugin into any program. */
 const LOADER_VARIABLE = /^(PATH|ENV|SHELLOPTS|GCONV_PATH)$|^(LD_|DYLD_|BASH_|NODE_|PERL|RUBY)|PYTHON|JAVA_|=/;
