@@ -29,3 +29,18 @@ test('a program is ended at its deadline, or when it is cancelled', async () => 
 test('endless output is cut off', async () => {
   await expect(runProgram('yes', [], { timeoutMs })).rejects.toThrow('yes printed more than 64 MiB');
 });
+
+test('a program runs in the given folder and reads the given input, or none', async () => {
+  expect(await runProgram('sh', ['-c', 'pwd; cat'], { timeoutMs, cwd: '/', input: 'text' })).toBe('/\ntext');
+  expect(await runProgram('cat', [], { timeoutMs })).toBe('');
+  expect(await runProgram('true', [], { timeoutMs, input: Buffer.alloc(2 ** 20) })).toBe('');
+});
+
+test("with killGroup, a program's children end with it", async () => {
+  const script = 'sleep 60 >/dev/null 2>&1 & echo $! >&2; exit 1';
+  const failure = await runProgram('sh', ['-c', script], { timeoutMs, killGroup: true }).catch((error) => error);
+  const child = failure.message.split(': ')[1];
+
+  const state = () => runProgram('ps', ['-o', 'stat=', '-p', child], { timeoutMs }).catch(() => 'gone');
+  await expect.poll(state, { timeout: timeoutMs }).toMatch(/^(gone|Z)/);
+});

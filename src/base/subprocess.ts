@@ -1,12 +1,17 @@
 // Runs another program to its end, without a shell and within limits.
 
-import { spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 
 export interface ProgramOptions {
   timeoutMs: number;
   /** The program's whole environment. Default: this process's. */
   env?: NodeJS.ProcessEnv | undefined;
   signal?: AbortSignal | undefined;
+  cwd?: string | undefined;
+  /** What the program reads from its stdin. */
+  input?: string | Uint8Array | undefined;
+  /** Runs it in a process group of its own, with no terminal, so that a failure ends its children too. */
+  killGroup?: boolean | undefined;
 }
 
 const MAX_OUTPUT_BYTES = 64 * 2 ** 20;
@@ -16,12 +21,12 @@ export class ProgramNotFound extends Error {}
 
 /** Resolves to what the program printed. A failure quotes the end of its stderr and never its stdout. */
 export function runProgram(command: string, args: readonly string[], options: ProgramOptions): Promise<string> {
-  const { timeoutMs, env, signal } = options;
+  const { timeoutMs, env, signal, cwd, input, killGroup = false } = options;
 
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
 
-    const child = spawn(command, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn(command, args, { env, cwd, detached: killGroup });
     const output: Buffer[] = [];
     let outputBytes = 0;
     let stderr = '';
@@ -33,7 +38,8 @@ export function runProgram(command: string, args: readonly string[], options: Pr
 
     const fail = (what: string): void => {
       release();
-      child.kill('SIGKILL');
+      if (killGroup) endGroup(child);
+      else child.kill('SIGKILL');
 
       // The program's own children may hold the pipes open after it has gone.
       child.stdout.destroy();
@@ -44,6 +50,9 @@ export function runProgram(command: string, args: readonly string[], options: Pr
     const cancel = (): void => fail('was cancelled');
     const timer = setTimeout(fail, timeoutMs, `did not finish within ${timeoutMs / 1000}s`);
     signal?.addEventListener('abort', cancel);
+
+    // A program may end without reading its input. Its status says whether that was a failure.
+    child.stdin.on('error', () => undefined).end(input);
 
     child.stdout.on('data', (chunk: Buffer) => {
       output.push(chunk);
@@ -69,4 +78,12 @@ export function runProgram(command: string, args: readonly string[], options: Pr
       }
     });
   });
+}
+
+function endGroup({ pid }: ChildProcess): void {
+  try {
+    if (pid !== undefined) process.kill(-pid, 'SIGKILL');
+  } catch {
+    // All of them have ended already.
+  }
 }
