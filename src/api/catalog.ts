@@ -13,6 +13,7 @@ import { experimentKind } from './experiment.ts';
 import type { CustomKind } from './kind.ts';
 import { nlbConfigKind } from './nlb-config.ts';
 import { pauseKind } from './pause.ts';
+import { projectKind } from './project.ts';
 import { route53ConfigKind } from './route53-config.ts';
 import { targetGroupSetKind } from './target-group-set.ts';
 import { targetGroupKind } from './target-group.ts';
@@ -34,6 +35,7 @@ export const CUSTOM_KINDS: CustomKind[] = [
   experimentKind,
   checkKind,
   applicationKind,
+  projectKind,
 ];
 
 export function allCrds(): Crd[] {

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 // Day-to-day work, through the Kubernetes API. Installed as `kubectl-okra` too.
 
+import { appCommand } from '../cli/app/command.ts';
 import { applyCommand } from '../cli/apply/command.ts';
 import { clusterCommand } from '../cli/cluster/command.ts';
 import { addCompletion } from '../cli/completion/command.ts';
@@ -22,6 +23,7 @@ const commands = [
   historyCommand(),
   ...requestCommands(),
   unblockCommand(),
+  appCommand(),
   clusterCommand(),
   planCommand(),
   lintCommand(),
@@ -29,7 +31,7 @@ const commands = [
   doctorCommand(),
 ];
 
-const program = createProgram('okractl').description('Follows and steers the rollouts of Cells.');
+const program = createProgram('okractl').description('Follows and steers the rollouts of Cells, and the delivery of Applications.');
 for (const command of commands) program.addCommand(command);
 
 await runCommandLine(addCompletion(program));
