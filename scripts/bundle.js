@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -15,16 +15,20 @@ const REQUIRE_BANNER = `import { createRequire as createBundleRequire } from 'no
 const require = createBundleRequire(import.meta.url);`;
 
 /** These are CommonJS and loaded lazily, which only Node gets right: see `refuseLazyCommonJs`. */
-const LEFT_IN_NODE_MODULES = ['@aws-sdk/*', '@aws-crypto/*', '@smithy/*'];
+const LEFT_IN_NODE_MODULES = ['@aws-sdk/*', '@aws-crypto/*', '@smithy/*', 'jq-wasm', 'wasmoon'];
 
 /** Leaves older chunks in place, since a command that is still running may yet load them. */
 export async function bundleIfStale() {
   const sources = hashSources();
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === sources) return;
 
+  const commands = readdirSync(join(root, 'src/bin')).map((file) => ({
+    in: `src/bin/${file}`,
+    out: basename(file, '.ts'),
+  }));
   const { metafile } = await build({
     absWorkingDir: root,
-    entryPoints: ['src/bin/*.ts'],
+    entryPoints: [...commands, { in: 'src/lang/scripts/worker.ts', out: 'script-worker' }],
     outdir: dist,
     bundle: true,
     // Each `await import(…)` becomes a chunk of its own, so a command pays only for the libraries it uses.
