@@ -1,0 +1,127 @@
+// Downloads from servers that users name: never from a link-local address, and bounded in size and time.
+
+import { createHash } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import { EnvHttpProxyAgent, request, type Dispatcher } from 'undici';
+import { guardedLookup } from '../../../base/http.ts';
+import { parseHttpUrl } from '../../../base/url-guard.ts';
+import type { ChartRepository } from '../renderer.ts';
+
+export interface Download {
+  url: string;
+  /** Says how to connect. */
+  repository: ChartRepository;
+  /** Sent to the origin of `url`, and to no other that it redirects to. */
+  authorization?: string | undefined;
+  accept?: string;
+  maxMib: number;
+  signal: AbortSignal;
+}
+
+export interface Answer {
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: Buffer;
+}
+
+export const MAX_CHART_MIB = 32;
+
+const TIMEOUT_MS = 60_000;
+const MAX_REDIRECTS = 5;
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+
+/** Any status counts as an answer. */
+export async function download(what: Download): Promise<Answer> {
+  const deadline = AbortSignal.timeout(TIMEOUT_MS);
+
+  try {
+    return await followRedirects({ ...what, signal: AbortSignal.any([what.signal, deadline]) });
+  } catch (error) {
+    throw deadline.aborted ? new Error(`no answer within ${TIMEOUT_MS / 1000}s`) : error;
+  }
+}
+
+export function bodyOf({ status, body }: Answer, subject: string): Buffer {
+  if (status === 200) return body;
+
+  const remedy = status === 401 || status === 403 ? "; check the credentials in the repository's Secret" : '';
+  throw new Error(`the server answers ${status} for ${subject}${remedy}`);
+}
+
+export function checkDigest(content: Buffer, sha256: string): Buffer {
+  if (createHash('sha256').update(content).digest('hex') === sha256.replace(/^sha256:/, '')) return content;
+
+  throw new Error('the archive does not have the digest that the repository lists for it');
+}
+
+export function basicAuthorization({ url, username, password }: ChartRepository): string | undefined {
+  const written = URL.canParse(url) ? new URL(url) : undefined;
+  const user = username ?? decodeURIComponent(written?.username ?? '');
+  const secret = password ?? decodeURIComponent(written?.password ?? '');
+
+  return user || secret ? `Basic ${Buffer.from(`${user}:${secret}`).toString('base64')}` : undefined;
+}
+
+async function followRedirects(what: Download): Promise<Answer> {
+  const first = guarded(what.url);
+  let url = first;
+
+  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    const authorization = url.origin === first.origin ? what.authorization : undefined;
+    const answer = await get(url, { ...what, authorization });
+
+    const { location } = answer.headers;
+    if (!REDIRECTS.has(answer.status) || location === undefined) return answer;
+
+    url = guarded(new URL(location, url).href);
+  }
+
+  throw new Error(`the server redirects more than ${MAX_REDIRECTS} times`);
+}
+
+async function get(url: URL, { repository, authorization, accept, maxMib, signal }: Download): Promise<Answer> {
+  const dispatcher = connectionTo(url, repository);
+  const headers = { 'user-agent': 'okra', authorization, accept };
+
+  try {
+    const response = await request(url, { dispatcher, headers, signal });
+    const stream: AsyncIterable<Buffer> = response.body;
+    const chunks: Buffer[] = [];
+    let size = 0;
+
+    for await (const chunk of stream) {
+      size += chunk.length;
+      if (size > maxMib * 2 ** 20) throw new Error(`the answer is larger than the limit of ${maxMib} MiB`);
+
+      chunks.push(chunk);
+    }
+
+    const texts = Object.entries(response.headers).map(([name, value]) => [name, String(value)] as const);
+    return { status: response.statusCode, headers: Object.fromEntries(texts), body: Buffer.concat(chunks) };
+  } finally {
+    await dispatcher.destroy();
+  }
+}
+
+function connectionTo(url: URL, repository: ChartRepository): Dispatcher {
+  const { ca, cert, key, insecure, proxy, noProxy } = repository;
+  const lookup = guardedLookup();
+
+  // Its archives may be on another host, which has a certificate of its own.
+  const isOwnHost = url.hostname === new URL(repository.url.replace(/^(\w+:\/\/)?/, 'https://')).hostname;
+  const tls = { rejectUnauthorized: !insecure, ...(isOwnHost && { ca, cert, key }) };
+
+  return new EnvHttpProxyAgent({
+    connect: { ...tls, lookup },
+    requestTls: tls,
+    proxyTls: { lookup },
+    ...(proxy && { httpProxy: guarded(proxy).href, httpsProxy: guarded(proxy).href, noProxy: noProxy ?? '' }),
+  });
+}
+
+function guarded(text: string): URL {
+  const url = parseHttpUrl(text);
+  if (!url.ok) throw new Error(url.problem);
+
+  return url.value;
+}
