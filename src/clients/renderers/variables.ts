@@ -33,7 +33,8 @@ export async function expanderFor(job: RenderJob, options: Overrides & object): 
     ['KUBE_API_VERSIONS', cluster?.apiVersions.join(',')],
   ]);
 
-  return (text) => text.replace(VARIABLE, (_, braced?: string, bare?: string) => values.get(braced ?? bare ?? '') ?? '');
+  return (text) =>
+    text.replace(VARIABLE, (_, braced?: string, bare?: string) => values.get(braced ?? bare ?? '') ?? '');
 }
 
 export async function capabilitiesFor(job: RenderJob, overrides: Overrides): Promise<Capabilities> {

@@ -25,7 +25,7 @@ export async function unpack(archive: Buffer): Promise<ArchivedFile[]> {
   const files: ArchivedFile[] = [];
   let longName: string | undefined;
 
-  for (let at = 0; tar.subarray(at, at + BLOCK).some((byte) => byte !== 0); ) {
+  for (let at = 0; tar.subarray(at, at + BLOCK).some((byte) => byte !== 0);) {
     const field = (offset: number, length: number): string => untilNul(tar.subarray(at + offset, at + offset + length));
     const type = field(156, 1);
     const size = /^ *[0-7]+ *$/.test(field(124, 12)) ? parseInt(field(124, 12), 8) : Infinity;

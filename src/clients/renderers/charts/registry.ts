@@ -34,7 +34,7 @@ export class RegistryVisit {
   async versions(): Promise<string[]> {
     const pages: string[][] = [];
 
-    for (let next: string | undefined = 'tags/list'; next !== undefined; ) {
+    for (let next: string | undefined = 'tags/list'; next !== undefined;) {
       if (pages.length === MAX_TAG_PAGES) throw new Error(`the list of tags has more than ${MAX_TAG_PAGES} pages`);
 
       const answer: Answer = await this.#get(next, MAX_JSON_MIB);

@@ -40,6 +40,7 @@ function rangeTest(range: string): (version: semver.SemVer) => boolean {
   return (version) =>
     alternatives.some(
       ({ included, excluded, options }) =>
-        semver.satisfies(version, included, options) && !excluded.some((each) => semver.satisfies(version, each, options)),
+        semver.satisfies(version, included, options) &&
+        !excluded.some((each) => semver.satisfies(version, each, options)),
     );
 }

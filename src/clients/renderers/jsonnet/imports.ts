@@ -22,7 +22,7 @@ export function importsIn(code: string): Import[] {
 
   for (const keyword of code.matchAll(KEYWORD)) {
     let at = keyword.index + keyword[0].length;
-    for (GAP.lastIndex = at; GAP.test(code); ) at = GAP.lastIndex;
+    for (GAP.lastIndex = at; GAP.test(code);) at = GAP.lastIndex;
 
     LITERAL.lastIndex = at;
     const literal = LITERAL.exec(code);
@@ -40,8 +40,10 @@ function textOf([, double, single, verbatimDouble, verbatimSingle]: RegExpExecAr
   if (verbatimDouble !== undefined) return verbatimDouble.replaceAll('""', '"');
   if (verbatimSingle !== undefined) return verbatimSingle.replaceAll("''", "'");
 
-  return (double ?? single ?? '').replace(/\\(?:u([\da-fA-F]{4})|([^]))/g, (_, hex: string | undefined, letter: string) =>
-    hex === undefined ? (ESCAPES[letter] ?? letter) : String.fromCharCode(parseInt(hex, 16)),
+  return (double ?? single ?? '').replace(
+    /\\(?:u([\da-fA-F]{4})|([^]))/g,
+    (_, hex: string | undefined, letter: string) =>
+      hex === undefined ? (ESCAPES[letter] ?? letter) : String.fromCharCode(parseInt(hex, 16)),
   );
 }
 
