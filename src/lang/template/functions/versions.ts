@@ -1,22 +1,10 @@
-// Semantic versions and constraints in Sprig's dialect. Unlike npm's, it has `!=` and commas, and `v1.2` is a version.
+// Sprig's functions for semantic versions.
 
-import semver, { type SemVer } from 'semver';
+import type { SemVer } from 'semver';
+import { allows, MAX_CONSTRAINT_LENGTH, parseConstraint, parseVersion } from '../../semver.ts';
 import { excerpt, fail } from '../error.ts';
 import { define, STRING, type Functions, type Reader } from '../signature.ts';
 import { Struct, wrongType, type Callable, type Value } from '../value.ts';
-
-const MAX_CONSTRAINT_LENGTH = 1024;
-
-const VERSION = /^v?(\d+)(?:\.(\d+))?(?:\.(\d+))?([-+].*)?$/;
-const COMPARISON = /^(!=|>=|=>|<=|=<|~>|[=<>~^]?)v?(\d+|[xX*])(?:\.(\d+|[xX*]))?(?:\.(\d+|[xX*]))?([-+].*)?$/;
-
-interface Comparison {
-  operator: string;
-  /** Parts that are left out or wild are 0. */
-  bound: SemVer;
-  /** How many of major, minor and patch are written as numbers. */
-  given: number;
-}
 
 class VersionValue extends Struct {
   readonly typeName = '*semver.Version';
@@ -25,7 +13,7 @@ class VersionValue extends Struct {
 
   constructor(text: string) {
     super();
-    this.version = parseVersion(text);
+    this.version = versionIn(text);
     this.original = text;
   }
 
@@ -79,8 +67,14 @@ export const VERSIONS: Functions = {
   semverCompare: define([STRING, STRING], (constraint, text, { budget }) => {
     budget.spend(constraint.length);
 
-    const version = parseVersion(text);
-    return parseConstraint(constraint).some((comparisons) => satisfiesAll(version, comparisons));
+    const version = versionIn(text);
+    if (constraint.length > MAX_CONSTRAINT_LENGTH) {
+      fail(`the constraint is longer than the limit of ${MAX_CONSTRAINT_LENGTH} characters`);
+    }
+
+    const parsed =
+      parseConstraint(constraint) ?? fail(`"${excerpt(constraint)}" is not a constraint such as >=1.2, <2`);
+    return allows(parsed, version);
   }),
 };
 
@@ -91,82 +85,6 @@ function nextPatch(value: VersionValue): VersionValue {
   return new VersionValue(`${major}.${minor}.${prerelease.length > 0 ? patch : patch + 1}`);
 }
 
-function parseVersion(text: string): SemVer {
-  const [, major, minor, patch, suffix = ''] = VERSION.exec(text) ?? [];
-  const version = major === undefined ? null : versionOf([major, minor, patch], suffix);
-
-  return version ?? fail(`"${excerpt(text)}" is not a semantic version such as 1.2.3`);
-}
-
-function versionOf(numbers: (string | undefined)[], suffix: string): SemVer | null {
-  const [major = 0, minor = 0, patch = 0] = numbers.map((part) => Number(part ?? 0));
-
-  return /\s/.test(suffix) ? null : semver.parse(`${major}.${minor}.${patch}${suffix}`);
-}
-
-/** The alternatives between `||`, each a list of comparisons that must all hold. */
-function parseConstraint(constraint: string): Comparison[][] {
-  if (constraint.length > MAX_CONSTRAINT_LENGTH) {
-    fail(`the constraint is longer than the limit of ${MAX_CONSTRAINT_LENGTH} characters`);
-  }
-
-  return constraint.split('||').map((alternative) =>
-    alternative
-      .trim()
-      .replace(/([^\s,]+)\s+-\s+/g, '>=$1 <=')
-      .replace(/([=<>~^])\s+/g, '$1')
-      .split(/\s*,\s*|\s+/)
-      .map((text) => parseComparison(text) ?? fail(`"${excerpt(constraint)}" is not a constraint such as >=1.2, <2`)),
-  );
-}
-
-function parseComparison(text: string): Comparison | undefined {
-  const [, operator, major, minor, patch, suffix = ''] = COMPARISON.exec(text) ?? [];
-  if (operator === undefined) return undefined;
-
-  const parts = [major, minor, patch];
-  const firstWild = parts.findIndex((part) => !/\d/.test(part ?? ''));
-  const given = firstWild === -1 ? 3 : firstWild;
-  const bound = versionOf(parts.slice(0, given), suffix);
-
-  return bound ? { operator, bound, given } : undefined;
-}
-
-/** A prerelease matches only where the constraint mentions one, as `>=1.2.0-0` does. */
-function satisfiesAll(version: SemVer, comparisons: Comparison[]): boolean {
-  if (version.prerelease.length > 0 && comparisons.every(({ bound }) => bound.prerelease.length === 0)) return false;
-
-  return comparisons.every((comparison) => satisfies(version, comparison));
-}
-
-function satisfies(version: SemVer, { operator, bound, given }: Comparison): boolean {
-  const order = version.compare(bound);
-  const own = [version.major, version.minor, version.patch];
-  const wanted = [bound.major, bound.minor, bound.patch];
-
-  const sharesFirst = (count: number): boolean => wanted.slice(0, count).every((part, index) => part === own[index]);
-  const isNamed = given === 3 ? order === 0 : sharesFirst(given);
-
-  switch (operator) {
-    case '!=':
-      return !isNamed;
-    case '>':
-      return order > 0 && (given === 0 || !isNamed);
-    case '<':
-      return order < 0;
-    case '>=':
-    case '=>':
-      return order >= 0;
-    case '<=':
-    case '=<':
-      return order < 0 || isNamed;
-    case '~':
-    case '~>':
-      return order >= 0 && sharesFirst(Math.min(given, 2));
-    case '^':
-      // The first part that is not 0 must stay.
-      return order >= 0 && sharesFirst(Math.min(given, wanted.findIndex((part) => part > 0) + 1 || 3));
-    default:
-      return order >= 0 && isNamed;
-  }
+function versionIn(text: string): SemVer {
+  return parseVersion(text) ?? fail(`"${excerpt(text)}" is not a semantic version such as 1.2.3`);
 }
