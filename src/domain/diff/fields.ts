@@ -1,0 +1,94 @@
+// The sets of fields in `managedFields`. They also show how the server merges each list and map.
+//
+// A set is a tree. Its members are `f:<key>` for a map's field, `k:<JSON>` for the item of a list with those keys,
+// `v:<JSON>` for the item of a set, and `.` for the parent itself. An atomic list or map has no members.
+
+import type { FieldsEntry, Resource } from '../../api/resource.ts';
+import { parseJson } from '../../lang/json.ts';
+import { childOf, isEmpty, isList, isMapping, keysOf, mappingOf, type Mapping, type Path } from './tree.ts';
+
+export const FIELD_MANAGER = 'okra-delivery';
+
+/** What some managers own at one place of an object: a set for each that owns anything there. */
+export type Owned = Mapping[];
+
+/** Names an item of a list, as a member would. */
+export type ItemNamer = (item: unknown) => string;
+
+export function isOurApply({ manager, operation, subresource }: FieldsEntry): boolean {
+  return manager === FIELD_MANAGER && operation === 'Apply' && !subresource;
+}
+
+export function ownedBy(live: Resource, isWanted: (entry: FieldsEntry) => boolean): Owned {
+  return (live.metadata.managedFields ?? []).filter(isWanted).map(({ fieldsV1 = {} }) => fieldsV1);
+}
+
+export function below(owned: Owned, member: string): Owned {
+  return owned.map((set) => childOf(set, member)).filter(isMapping);
+}
+
+export function membersOf(owned: Owned): string[] {
+  return owned.flatMap((set) => Object.keys(set)).filter((member) => member !== '.');
+}
+
+/** False also for a place that nobody owns, or that was empty when it was applied. */
+export function isGranular(owned: Owned): boolean {
+  return membersOf(owned).length > 0;
+}
+
+/** Undefined unless `owned` shows a list that is merged item by item. */
+export function itemNamer(owned: Owned): ItemNamer | undefined {
+  const [member] = membersOf(owned);
+  if (member?.startsWith('v:')) return (item) => `v:${goJson(item)}`;
+  if (!member?.startsWith('k:')) return undefined;
+
+  const keys = keysOf(parseJson(member.slice(2)));
+  return (item) =>
+    `k:${goJson(mappingOf(keys, (key) => childOf(item, key) ?? (key === 'protocol' ? 'TCP' : undefined)))}`;
+}
+
+/** Where in `value` the fields are that are owned whole. */
+export function ownedPaths(value: unknown, owned: Owned): Path[] {
+  if (owned.length === 0) return [];
+  if (!isGranular(owned)) return owned.some(isEmpty) ? [[]] : [];
+
+  const nameOf = itemNamer(owned);
+  const under = (step: string | number, child: unknown, member: string): Path[] =>
+    ownedPaths(child, below(owned, member)).map((path) => [step, ...path]);
+
+  return isList(value) && nameOf
+    ? value.flatMap((item, index) => under(index, item, nameOf(item)))
+    : keysOf(value).flatMap((key) => under(key, childOf(value, key), `f:${key}`));
+}
+
+export function union(owned: Owned): Mapping {
+  const members = new Set(membersOf(owned));
+  const ownsItself = members.size > 0 && owned.some((set) => '.' in set || isEmpty(set));
+
+  return { ...(ownsItself && { '.': {} }), ...mappingOf(members, (member) => union(below(owned, member))) };
+}
+
+/** The part of `set` that `value` has. */
+export function declaredIn(value: unknown, set: Mapping): Mapping {
+  const nameOf = itemNamer([set]);
+  const children = new Map<string, unknown>(
+    isList(value) && nameOf
+      ? value.map((item) => [nameOf(item), item])
+      : keysOf(value).map((key) => [`f:${key}`, childOf(value, key)]),
+  );
+
+  const kept = mappingOf(membersOf([set]), (member) => {
+    const [child, [inner]] = [children.get(member), below([set], member)];
+    return child === undefined || child === null || !inner ? undefined : declaredIn(child, inner);
+  });
+
+  return '.' in set && !isEmpty(kept) ? { '.': {}, ...kept } : kept;
+}
+
+/** The server escapes these characters in members. */
+function goJson(value: unknown): string {
+  return JSON.stringify(value).replace(
+    /[<>&\u2028\u2029]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
