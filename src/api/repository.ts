@@ -80,9 +80,7 @@ export function displayRepoUrl(url: string): string {
 /** How an Application of `project` reaches `url`. A repository that no Secret describes is read without credentials. */
 export function findRepository(url: string, project: string, secrets: readonly Secret[]): Result<Repository> {
   const normalized = normalizeRepoUrl(url);
-  const usable = secrets
-    .flatMap((secret) => entryOf(secret) ?? [])
-    .filter((entry) => entry.project === '' || entry.project === project)
+  const usable = usableBy(project, secrets)
     .filter((entry) => (entry.isTemplate ? covers(entry.normalized, normalized) : entry.normalized === normalized))
     .sort(byPreference);
 
@@ -90,10 +88,23 @@ export function findRepository(url: string, project: string, secrets: readonly S
   if (!own.ok) return own;
 
   const template = usable.find(({ isTemplate }) => isTemplate);
-  if (!template || CREDENTIAL_KEYS.some((key) => own.value[key])) return accept({ ...own.value, url });
+  if (!template || hasCredentials(own.value)) return accept({ ...own.value, url });
 
   const lent = readRepository(template.secret);
   return lent.ok ? accept({ ...inherit(own.value, lent.value), url }) : lent;
+}
+
+/** The URL of the repository that a chart's dependency calls `@name`. */
+export function repositoryUrlNamed(name: string, project: string, secrets: readonly Secret[]): string | undefined {
+  const named = usableBy(project, secrets)
+    .filter(({ isTemplate, secret }) => !isTemplate && secretText(secret, 'name')?.trim() === name)
+    .sort((a, b) => b.project.length - a.project.length)[0];
+
+  return named && secretText(named.secret, 'url')?.trim();
+}
+
+export function hasCredentials(repository: Repository): boolean {
+  return CREDENTIAL_KEYS.some((key) => repository[key]);
 }
 
 /** Reads a Secret of either type. */
@@ -146,6 +157,12 @@ export function knownHosts(configMaps: readonly ConfigMap[]): string {
 
 function dataOf(name: string, configMaps: readonly ConfigMap[]): Record<string, string> {
   return configMaps.find(({ metadata }) => metadata.name === name)?.data ?? {};
+}
+
+function usableBy(project: string, secrets: readonly Secret[]): Entry[] {
+  return secrets
+    .flatMap((secret) => entryOf(secret) ?? [])
+    .filter((entry) => entry.project === '' || entry.project === project);
 }
 
 function entryOf(secret: Secret): Entry | undefined {

@@ -1,0 +1,39 @@
+// Says why git could not read a remote, and what to do about it.
+
+import { KNOWN_HOSTS_CONFIG_MAP, TLS_CERTS_CONFIG_MAP } from '../../api/repository.ts';
+import { messageOf } from '../../base/errors.ts';
+import { redactor } from '../../base/redact.ts';
+import { secretsOf, type Remote } from './connection.ts';
+
+const NO_CREDENTIALS = /could not read (Username|Password)|Authentication failed|returned error: 401/;
+const BOILERPLATE = /^(Could not read from remote|Please make sure you have|and the repository exists|@+$)/;
+
+const REMEDIES: [RegExp, string][] = [
+  [/returned error: 30\d/, 'okra follows no redirect, so write the final URL, which often ends in .git'],
+  [/certificate (problem|verif)/i, `add the server's authority to the ConfigMap ${TLS_CERTS_CONFIG_MAP}`],
+  [/Host key verification failed/, `check the host's key in the ConfigMap ${KNOWN_HOSTS_CONFIG_MAP}`],
+  [/Permission denied \(/, 'check sshPrivateKey, which must have no passphrase'],
+];
+
+export function explain(error: unknown, remote: Remote): string {
+  const said = redactor(secretsOf(remote))(messageOf(error));
+
+  if (NO_CREDENTIALS.test(said)) {
+    const { username, password, bearerToken } = remote.repository;
+
+    return (username ?? password ?? bearerToken)
+      ? 'the server refuses the credentials of its Secret'
+      : 'the server asks for credentials; add a repository Secret that this project may use';
+  }
+
+  const cause = said
+    .replace(/^git exited with status \d+: /, '')
+    .split(/[\r\n]+/)
+    .map((line) => line.replace(/^(fatal|error): (unable to access '[^']*': )?/, '').replace(/\p{Cc}/gu, ''))
+    .filter((line) => !BOILERPLATE.test(line))
+    .join(' ')
+    .trim();
+
+  const remedy = REMEDIES.find(([symptom]) => symptom.test(said))?.[1];
+  return remedy === undefined ? cause : `${cause.replace(/\.$/, '')}; ${remedy}`;
+}
