@@ -10,7 +10,7 @@ import { ARGO_CHECKS } from './argo.ts';
 import { BATCH_CHECKS } from './batch.ts';
 import { readLuaChecks, type FindLuaCheck, type LuaCheck } from './customizations.ts';
 import { conditionsOf } from './fields.ts';
-import { progressing, type Finding } from './finding.ts';
+import { progressing, type Check, type Finding } from './finding.ts';
 import { unlessOutdated } from './generation.ts';
 import { INFRASTRUCTURE_CHECKS } from './infrastructure.ts';
 import { OKRA_GROUP, okraHealth } from './okra.ts';
@@ -72,15 +72,18 @@ export class HealthChecker {
     const groupKind = group === '' ? kind : `${group}/${kind}`;
 
     const lua = memory.findLuaCheck(groupKind);
-    if (!lua.ok) return unknown(lua.problem);
-    if (lua.value) return this.#runScript(lua.value, live, memory);
+    if (lua.ok && lua.value) return this.#runScript(lua.value, live, memory);
 
     const check = CHECKS.get(groupKind) ?? checkForGroup(group);
+    if (!lua.ok && check) return unknown(lua.problem);
+
     return current(live, check?.(live));
   }
 
   async #runScript({ key, script, openLibs }: LuaCheck, live: Resource, memory: Memory): Promise<Finding | undefined> {
-    const outcome = await this.#scripts.lua(script, live, { openLibs });
+    if (!openLibs.ok) return unknown(openLibs.problem);
+
+    const outcome = await this.#scripts.lua(script, live, { openLibs: openLibs.value });
     if ((!outcome.ok && outcome.transient) || READS_CLOCK.test(script)) memory.answers.delete(live);
 
     if (!outcome.ok) return unknown(`argocd-cm ${key}: ${outcome.problem}`);
@@ -96,7 +99,7 @@ export class HealthChecker {
 }
 
 /** Only the group of a custom resource must have a dot. */
-function checkForGroup(group: string): ((live: Resource) => Finding | undefined) | undefined {
+function checkForGroup(group: string): Check | undefined {
   if (group === OKRA_GROUP) return okraHealth;
 
   return group.includes('.') ? standardHealth : undefined;

@@ -19,7 +19,7 @@ export interface LuaCheck {
   /** Where it is written, for messages. */
   key: string;
   script: string;
-  openLibs: boolean;
+  openLibs: Result<boolean>;
 }
 
 /** Takes `group/Kind`, or the kind alone in the core group. Refuses if a bad setting may be hiding the kind's check. */
@@ -52,8 +52,7 @@ export function readLuaChecks(settings: Record<string, string>): FindLuaCheck {
     const check = pattern === undefined ? undefined : scripts.get(pattern);
     if (pattern === undefined || !check) return accept(undefined);
 
-    const open = openLibs.get(pattern) ?? accept(false);
-    return open.ok ? accept({ ...check, openLibs: open.value }) : open;
+    return accept({ ...check, openLibs: openLibs.get(pattern) ?? accept(false) });
   };
 }
 

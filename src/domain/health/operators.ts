@@ -23,7 +23,7 @@ const canaryPhase = byPhase({
 
 export const OPERATOR_CHECKS: Checks = {
   'bitnami.com/SealedSecret': failsWhenFalse('Synced'),
-  'external-secrets.io/ExternalSecret': failsWhenFalse('Ready'),
+  'external-secrets.io/ExternalSecret': externalSecret,
   'cert-manager.io/Certificate': certificate,
   'flagger.app/Canary': canary,
 };
@@ -36,6 +36,20 @@ function failsWhenFalse(type: string): Check {
 
     return decidedBy(condition, condition.status === 'False' ? 'Degraded' : 'Progressing');
   };
+}
+
+function externalSecret(live: Resource): Finding | undefined {
+  const finding = failsWhenFalse('Ready')(live);
+
+  // One that is fetched only once is not fetched again for a new spec.
+  const isFetchedOnce =
+    textAt(live, 'spec', 'refreshPolicy') === 'CreatedOnce' ||
+    /^[0hms]+$/.test(textAt(live, 'spec', 'refreshInterval'));
+  if (finding?.status !== 'Healthy' || isFetchedOnce) return finding;
+
+  // `<generation>-<hash of the metadata>`, as of the last success.
+  const [, generation] = /^(\d+)-/.exec(textAt(live, 'status', 'syncedResourceVersion')) ?? [];
+  return generation === undefined ? finding : { ...finding, observedGeneration: Number(generation) };
 }
 
 function certificate(live: Resource): Finding | undefined {

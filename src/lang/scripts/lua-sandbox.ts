@@ -30,13 +30,14 @@ function table.maxn(list)
   return highest
 end
 
+string.dump, string.gfind = nil, string.gmatch
+math.mod = math.fmod
+function math.pow(base, exponent) return base ^ exponent end
+function math.log10(number) return math.log(number, 10) end
+
 local libraries = { table = table, os = { time = os.time, date = os.date, difftime = os.difftime } }
 
 if openLibs then
-  string.dump, string.gfind = nil, string.gmatch
-  math.mod = math.fmod
-  function math.pow(base, exponent) return base ^ exponent end
-  function math.log10(number) return math.log(number, 10) end
   libraries.string, libraries.math, libraries.coroutine = string, math, coroutine
 else
   local function closed(library, name)

@@ -52,9 +52,11 @@ export function readValue({ lua, address }: LuaThread): Result<unknown> {
         return Boolean(lua.lua_toboolean(address, index));
       case 'number':
         return lua.lua_tonumberx(address, index, null);
-      case 'string':
-        characters += Number(lua.lua_rawlen(address, index));
-        return tooLarge() ? '' : lua.lua_tolstring(address, index, null);
+      case 'string': {
+        const text = lua.lua_tolstring(address, index, null);
+        characters += text.length;
+        return text;
+      }
       case 'table':
         return readTable(lua.lua_absindex(address, index), depth + 1);
       default:

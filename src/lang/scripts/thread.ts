@@ -69,13 +69,10 @@ export class ScriptThread {
     if (!this.#running) return;
 
     const { limitMs } = this.#running;
-    switch (reply.state) {
-      case 'started':
-        return this.#allow(limitMs, { state: 'overran', problem: `it ran for more than ${limitMs / 1000} s` });
-      case 'exhausted':
-        return this.#end(OUT_OF_MEMORY);
-      case 'done':
-        return this.#end(reply);
+    if (reply.state === 'started') {
+      this.#allow(limitMs, { state: 'overran', problem: `it ran for more than ${limitMs / 1000} s` });
+    } else {
+      this.#end(reply.state === 'done' ? reply : OUT_OF_MEMORY);
     }
   }
 
