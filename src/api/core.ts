@@ -87,3 +87,5 @@ export const deploymentKind: Kind = {
   statusSubresource: true,
   schema: kubeObject,
 };
+
+export const statefulSetKind: Kind = { ...deploymentKind, kind: 'StatefulSet', plural: 'statefulsets' };

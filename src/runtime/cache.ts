@@ -43,8 +43,8 @@ export class SharedCache {
     this.#options = options;
   }
 
-  subscribe(kind: Kind, selector: LabelSelector | undefined, subscriber: Subscriber): Feed[] {
-    const { namespaces } = this.#options;
+  subscribe(kind: Kind, selector: LabelSelector | undefined, subscriber: Subscriber, only?: string): Feed[] {
+    const namespaces = only === undefined ? this.#options.namespaces : [only];
     const scopes = kind.namespaced && namespaces !== undefined ? [...new Set(namespaces)] : [undefined];
 
     return scopes.map((namespace) => {

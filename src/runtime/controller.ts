@@ -38,6 +38,8 @@ export interface Watch {
   kind: Kind;
   /** Caches only the objects that match, for kinds as numerous as Secrets. */
   selector?: LabelSelector;
+  /** Caches only this namespace. */
+  namespace?: string;
   /** Its CRD may be missing, and then only reads of this kind fail. */
   optional?: boolean;
   /** Which of the controller's objects a change concerns. An update asks about both the old and the new object. */
@@ -61,6 +63,8 @@ export interface Context {
   /** Reads from the API server, for what is not worth watching. */
   live: Reader;
   write: Writer;
+  /** The gate that `write` passes, for a controller that writes to other clusters. */
+  mayWrite: () => boolean;
   clock: Clock;
   log: Log;
   /** Aborts when the process is stopping. */

@@ -9,8 +9,8 @@ import { messageOf } from '../base/errors.ts';
 import type { Log } from '../base/log.ts';
 import type { Writer } from '../clients/kube/access.ts';
 import { isNotFound } from '../clients/kube/errors.ts';
+import { shortened } from '../domain/text.ts';
 import type { Announcement } from './controller.ts';
-import { shortened } from './status.ts';
 
 const MAX_PENDING = 1000;
 const MAX_REMEMBERED = 2000;

@@ -77,13 +77,18 @@ export class ControllerLoop {
   }
 
   #subscribe(cache: SharedCache, watch: Watch): Feed[] {
-    return cache.subscribe(watch.kind, watch.selector, {
-      onChange: (before, after) => {
-        if (before !== undefined) this.#enqueueConcerned(watch, before);
-        if (after !== undefined) this.#enqueueConcerned(watch, after);
+    return cache.subscribe(
+      watch.kind,
+      watch.selector,
+      {
+        onChange: (before, after) => {
+          if (before !== undefined) this.#enqueueConcerned(watch, before);
+          if (after !== undefined) this.#enqueueConcerned(watch, after);
+        },
+        onContact: () => this.resync(),
       },
-      onContact: () => this.resync(),
-    });
+      watch.namespace,
+    );
   }
 
   #enqueueConcerned({ kind, concerns }: Watch, changed: KubeObject): void {

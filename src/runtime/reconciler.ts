@@ -15,7 +15,7 @@ import { nextStatus, sameStatus, transitionOf } from './status.ts';
 import { supersedes } from './triggers.ts';
 
 /** What all controllers share. */
-export interface Services extends Pick<Context, 'live' | 'write' | 'clock' | 'log' | 'signal'> {
+export interface Services extends Pick<Context, 'live' | 'write' | 'mayWrite' | 'clock' | 'log' | 'signal'> {
   events: Pick<EventRecorder, 'record'>;
 }
 

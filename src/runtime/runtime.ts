@@ -37,10 +37,11 @@ export class Runtime {
     this.#options = options;
     this.#cache = new SharedCache(options);
 
-    const write = gatedWriter(client, this.#cache, () => this.mayWrite());
+    const mayWrite = (): boolean => this.mayWrite();
+    const write = gatedWriter(client, this.#cache, mayWrite);
     this.#events = new EventRecorder(write, clock, log);
 
-    const services = { live: client, write, events: this.#events, clock, log, signal };
+    const services = { live: client, write, mayWrite, events: this.#events, clock, log, signal };
     this.#loops = controllers.map((controller) => new ControllerLoop(controller, this.#cache, services, ownership));
   }
 

@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { timestamp, type KubeObject } from '../api/object.ts';
 import { commonStatus, type CommonStatus, type Condition, type Report } from '../api/status.ts';
+import { shortened } from '../domain/text.ts';
 import type { Announcement } from './controller.ts';
 
 /** The reasons that the runtime itself reports. */
@@ -60,11 +61,6 @@ export function sameStatus(one: KubeObject, other: KubeObject): boolean {
 /** The kind's own status fields, for a report that has nothing to say about them. */
 export function ownFields(object: KubeObject): object {
   return Object.fromEntries(Object.entries(statusOf(object)).filter(([field]) => !(field in commonStatus.shape)));
-}
-
-export function shortened(text: string, limit: number): string {
-  // Half of a surrogate pair would be stored as another character, and then never compare equal.
-  return Buffer.from(text.length > limit ? `${text.slice(0, limit - 1)}…` : text).toString();
 }
 
 function statusOf(object: KubeObject): object {

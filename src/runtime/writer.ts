@@ -23,7 +23,7 @@ export function gatedWriter(client: KubeClient, cache: SharedCache, mayWrite: ()
     create: (kind, object) => write(kind, () => client.create(kind, object)),
     apply: (kind, object) => write(kind, () => client.apply(kind, object)),
     patch: (kind, target, changes) => write(kind, () => client.patch(kind, target, changes)),
-    setStatus: (kind, target, status) => write(kind, () => client.setStatus(kind, target, status)),
+    setStatus: (kind, target, status, others) => write(kind, () => client.setStatus(kind, target, status, others)),
 
     async delete(kind, target) {
       passGate(kind);

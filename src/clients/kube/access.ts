@@ -34,6 +34,12 @@ export interface WriteTarget extends ObjectRef {
   resourceVersion?: string | undefined;
 }
 
+/** A field that is replaced whole, or with no value removed. */
+export interface FieldChange {
+  path: string[];
+  value: unknown;
+}
+
 /** Each write resolves to the object as stored. Parsing drops unknown fields, so nothing replaces a whole object. */
 export interface Writer {
   create<T extends KubeObject>(kind: Kind<T>, object: T): Promise<RawObject>;
@@ -41,8 +47,8 @@ export interface Writer {
   apply<T extends KubeObject>(kind: Kind<T>, object: T): Promise<RawObject>;
   /** A JSON merge patch: null removes a field, and a list is replaced whole. */
   patch(kind: Kind, target: WriteTarget, changes: object): Promise<RawObject>;
-  /** Replaces the whole status, whether or not the kind has the subresource. */
-  setStatus(kind: Kind, target: WriteTarget, status: object): Promise<RawObject>;
+  /** Replaces the whole status, whether or not the kind has the subresource. Without it, `others` change in the same write. */
+  setStatus(kind: Kind, target: WriteTarget, status: object, others?: FieldChange[]): Promise<RawObject>;
   /** Succeeds if the object is already gone. With a `uid`, spares a newer object of the same name. */
   delete(kind: Kind, target: ObjectRef & { uid?: string | undefined }): Promise<void>;
 }

@@ -2,25 +2,28 @@
 
 import * as z from 'zod';
 import { parseWith, typeOf, type Kind } from '../../api/kind.ts';
-import { keyOf, rawObject, type KubeObject, type ObjectRef, type RawObject } from '../../api/object.ts';
+import { keyOf, type KubeObject, type ObjectRef, type RawObject } from '../../api/object.ts';
+import { resource, type Resource } from '../../api/resource.ts';
 import { systemClock, type Clock } from '../../base/clock.ts';
 import { parseJson } from '../../lang/json.ts';
-import type { Listing, Query, Reader, Writer, WriteTarget } from './access.ts';
+import type { FieldChange, Listing, Query, Reader, Writer, WriteTarget } from './access.ts';
+import { LEAN, WHOLE, type Answers, type WatchEvent } from './answers.ts';
 import type { Connection } from './connection.ts';
 import { entryOf, listingOf, validObject } from './entry.ts';
 import { isConflict, isExpired, isKindMissing, isNotFound } from './errors.ts';
 import { collectionPath, objectPath, selectorText } from './paths.ts';
-import { Transport, type AttemptListener, type Request } from './transport.ts';
-import { watchEvents, type WatchEvent } from './watch-stream.ts';
+import { Transport, type Request, type TransportHooks } from './transport.ts';
+import { watchEvents } from './watch-stream.ts';
 
-export interface ClientOptions {
+export interface ClientOptions extends TransportHooks {
   clock?: Clock;
   /** For each request. */
   timeoutMs?: number;
   /** The server checks each write and answers as usual, but stores nothing. */
   dryRun?: boolean | undefined;
   fieldManager?: string;
-  onAttempt?: AttemptListener;
+  /** Objects keep all their metadata, `managedFields` included. */
+  wholeObjects?: boolean;
 }
 
 export interface Snapshot {
@@ -42,45 +45,27 @@ export interface WatchOptions {
 /** What a deletion left. An object with finalizers stays until they are removed. */
 export type Removal = { state: 'gone'; uid: string | undefined } | { state: 'terminating'; object: RawObject };
 
+export type Propagation = 'Foreground' | 'Background' | 'Orphan';
+
 type DeleteTarget = Parameters<Writer['delete']>[1];
 type Call = Omit<Request, 'timeoutMs'>;
 
 const DEFAULT_TIMEOUT_MS = 30_000;
 const PAGE_SIZE = 500;
 
-/** The items of a list of built-in objects have no `apiVersion` or `kind`. */
-const listPage = z.object({
-  metadata: z.object({ resourceVersion: z.string(), continue: z.string().optional() }),
-  items: z.array(rawObject.partial({ apiVersion: true, kind: true })),
-});
-
-const deleteAnswer = z.union([rawObject, z.object({ details: z.object({ uid: z.string().optional() }).optional() })]);
-
 const apiResource = z.object({ name: z.string(), kind: z.string(), namespaced: z.boolean() });
 const apiResourceList = z.object({ resources: z.array(apiResource).nullable() });
 
-const managedFields = z.looseObject({
-  manager: z.string().optional(),
-  operation: z.string().optional(),
-  apiVersion: z.string().optional(),
-  subresource: z.string().optional(),
-  fieldsV1: z.record(z.string(), z.unknown()).optional(),
-});
-
-const managedObject = rawObject.extend({
-  metadata: rawObject.shape.metadata.extend({ managedFields: z.array(managedFields).optional() }),
-});
-
 /** A subresource's `name` has a slash, as in `cells/status`. */
 export type ApiResource = z.infer<typeof apiResource>;
-export type ManagedFields = z.infer<typeof managedFields>;
-export type ManagedObject = z.infer<typeof managedObject>;
 
 export interface WriteOptions {
   /** In place of the client's own. */
   fieldManager?: string;
   /** A client that makes only dry runs stays so. */
   dryRun?: boolean;
+  /** The server drops unknown fields, where it would otherwise refuse them. */
+  lenient?: boolean;
 }
 
 export class KubeClient implements Reader, Writer {
@@ -88,9 +73,11 @@ export class KubeClient implements Reader, Writer {
   readonly #timeoutMs: number;
   readonly #dryRun: boolean;
   readonly #fieldManager: string;
+  readonly #answers: Answers;
 
   constructor(connection: Connection, options: ClientOptions = {}) {
-    this.#transport = new Transport(connection, options.clock ?? systemClock, options.onAttempt);
+    this.#transport = new Transport(connection, options.clock ?? systemClock, options);
+    this.#answers = options.wholeObjects ? WHOLE : LEAN;
     this.#timeoutMs = options.timeoutMs ?? DEFAULT_TIMEOUT_MS;
     this.#dryRun = options.dryRun ?? false;
     this.#fieldManager = options.fieldManager ?? 'okra';
@@ -102,12 +89,24 @@ export class KubeClient implements Reader, Writer {
   }
 
   getRaw(kind: Kind, ref: ObjectRef): Promise<RawObject | undefined> {
-    return this.#get(rawObject, kind, ref);
+    return this.#get(this.#answers.object, kind, ref);
   }
 
   /** With the record of who set which field, which other reads drop since it is often as large as the object. */
-  getManaged(kind: Kind, ref: ObjectRef): Promise<ManagedObject | undefined> {
-    return this.#get(managedObject, kind, ref);
+  getManaged(kind: Kind, ref: ObjectRef): Promise<Resource | undefined> {
+    return this.#get(resource, kind, ref);
+  }
+
+  /** Something that is no object of a kind, such as `/version`. */
+  read<T>(answer: z.ZodType<T>, call: Pick<Call, 'action' | 'path' | 'accept'>): Promise<T> {
+    return this.#call(answer, { ...call, method: 'GET' });
+  }
+
+  /** Gives each piece of a text that may never end, such as a log, to `onText`. */
+  stream(request: Omit<Request, 'method'>, onText: (text: string) => void): Promise<void> {
+    return this.#transport.exchange({ ...request, method: 'GET' }, async (body) => {
+      for await (const text of body.setEncoding('utf8')) onText(String(text));
+    });
   }
 
   /** What the server has in one group version. Empty if it has no such thing. */
@@ -154,7 +153,7 @@ export class KubeClient implements Reader, Writer {
       { ...call, query: { ...call.query, ...watching }, timeoutMs, signal },
       async (body) => {
         options.onOpen();
-        for await (const event of watchEvents(call.action, body)) options.onEvent(event);
+        for await (const event of watchEvents(call.action, body, this.#answers)) options.onEvent(event);
       },
     );
   }
@@ -172,19 +171,27 @@ export class KubeClient implements Reader, Writer {
     return this.#write({ ...call, method: 'PATCH', contentType: 'application/apply-patch+yaml' }, options);
   }
 
-  async patch(kind: Kind, target: WriteTarget, changes: object): Promise<RawObject> {
+  /** Only for an object that was read whole, or that is meant to lose all else. */
+  async replace(kind: Kind, object: RawObject, options?: WriteOptions): Promise<RawObject> {
+    return this.#write({ ...about('replace', kind, object.metadata), method: 'PUT', body: object }, options);
+  }
+
+  async patch(kind: Kind, target: WriteTarget, changes: object, options?: WriteOptions): Promise<RawObject> {
     const { resourceVersion } = target;
     const metadata = 'metadata' in changes && typeof changes.metadata === 'object' ? changes.metadata : {};
 
-    return this.#write({
-      ...about('patch', kind, target),
-      method: 'PATCH',
-      contentType: 'application/merge-patch+json',
-      body: resourceVersion === undefined ? changes : { ...changes, metadata: { ...metadata, resourceVersion } },
-    });
+    return this.#write(
+      {
+        ...about('patch', kind, target),
+        method: 'PATCH',
+        contentType: 'application/merge-patch+json',
+        body: resourceVersion === undefined ? changes : { ...changes, metadata: { ...metadata, resourceVersion } },
+      },
+      options,
+    );
   }
 
-  async setStatus(kind: Kind, target: WriteTarget, status: object): Promise<RawObject> {
+  async setStatus(kind: Kind, target: WriteTarget, status: object, others: FieldChange[] = []): Promise<RawObject> {
     const { action, path } = about('write the status of', kind, target);
     const { resourceVersion } = target;
 
@@ -196,7 +203,10 @@ export class KubeClient implements Reader, Writer {
       path: kind.statusSubresource ? `${path}/status` : path,
       method: 'PATCH',
       contentType: 'application/json-patch+json',
-      body: [...(resourceVersion === undefined ? [] : [condition]), { op: 'add', path: '/status', value: status }],
+      body: [
+        ...(resourceVersion === undefined ? [] : [condition]),
+        ...[{ path: ['status'], value: status }, ...others].map(patchOperation),
+      ],
     });
   }
 
@@ -205,12 +215,16 @@ export class KubeClient implements Reader, Writer {
   }
 
   /** Like `delete`, for a cache that needs to know the result. */
-  async remove(kind: Kind, target: DeleteTarget): Promise<Removal> {
+  async remove(kind: Kind, target: DeleteTarget, propagationPolicy: Propagation = 'Background'): Promise<Removal> {
     const { uid } = target;
-    const body = { propagationPolicy: 'Background', preconditions: { uid }, dryRun: this.#dryRun ? ['All'] : [] };
+    const body = { propagationPolicy, preconditions: { uid }, dryRun: this.#dryRun ? ['All'] : [] };
 
     try {
-      const answer = await this.#call(deleteAnswer, { ...about('delete', kind, target), method: 'DELETE', body });
+      const answer = await this.#call(this.#answers.deletion, {
+        ...about('delete', kind, target),
+        method: 'DELETE',
+        body,
+      });
       if (!('metadata' in answer)) return { state: 'gone', uid: answer.details?.uid };
 
       return answer.metadata.deletionTimestamp === undefined
@@ -241,7 +255,7 @@ export class KubeClient implements Reader, Writer {
     let next: string | undefined;
 
     for (;;) {
-      const page = await this.#call(listPage, { ...call, query: { ...call.query, continue: next } });
+      const page = await this.#call(this.#answers.page, { ...call, query: { ...call.query, continue: next } });
       for (const item of page.items) items.push({ ...item, ...typeOf(kind) });
 
       next = page.metadata.continue;
@@ -249,15 +263,18 @@ export class KubeClient implements Reader, Writer {
     }
   }
 
-  #write(call: Call, { fieldManager = this.#fieldManager, dryRun = false }: WriteOptions = {}): Promise<RawObject> {
+  #write(
+    call: Call,
+    { fieldManager = this.#fieldManager, dryRun = false, lenient }: WriteOptions = {},
+  ): Promise<RawObject> {
     const query = {
       ...call.query,
       fieldManager,
-      fieldValidation: 'Strict',
+      fieldValidation: lenient ? 'Ignore' : 'Strict',
       dryRun: this.#dryRun || dryRun ? 'All' : undefined,
     };
 
-    return this.#call(rawObject, { ...call, query });
+    return this.#call(this.#answers.object, { ...call, query });
   }
 
   #call<T>(answer: z.ZodType<T>, call: Call): Promise<T> {
@@ -268,6 +285,11 @@ export class KubeClient implements Reader, Writer {
       return parsed.value;
     });
   }
+}
+
+function patchOperation({ path, value }: FieldChange): object {
+  const pointer = path.map((field) => `/${field.replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+  return value === undefined ? { op: 'remove', path: pointer } : { op: 'add', path: pointer, value };
 }
 
 function about(verb: string, kind: Kind, ref: ObjectRef): Pick<Call, 'action' | 'path'> {

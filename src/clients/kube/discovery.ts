@@ -29,6 +29,11 @@ export class KindResolver {
     );
   }
 
+  /** The server has said that one of its kinds is gone. */
+  forget(apiVersion: string): void {
+    this.#known.delete(apiVersion);
+  }
+
   #ask(apiVersion: string): Promise<ApiResource[]> {
     const answer =
       this.#asking.get(apiVersion) ??

@@ -55,6 +55,16 @@ export const isAlreadyExists = hasReason('AlreadyExists');
 
 export const isForbidden = hasReason('Forbidden');
 
+export const isUnreachable = hasReason('Unreachable');
+
+/** The server gave no verdict on the request, so the same one may succeed later. */
+export function isPassing({ status, reason }: KubeError): boolean {
+  return (
+    ['Unreachable', 'Unwatched', 'NotOwner', 'ServerTimeout'].includes(reason) ||
+    [401, 409, 429, 502, 503, 504].includes(status ?? 0)
+  );
+}
+
 /** The server no longer has the history that a watch or the next page of a list needs. */
 export function isExpired(error: unknown): boolean {
   return error instanceof KubeError && error.status === 410;

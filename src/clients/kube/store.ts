@@ -5,9 +5,9 @@ import type { Kind } from '../../api/kind.ts';
 import { keyOf, type KubeObject, type ObjectRef, type RawObject } from '../../api/object.ts';
 import { matchesSelector } from '../../api/selector.ts';
 import type { Query } from './access.ts';
+import type { WatchEvent } from './answers.ts';
 import type { Snapshot } from './client.ts';
 import { entryOf, type Entry } from './entry.ts';
-import type { WatchEvent } from './watch-stream.ts';
 
 /** `before` is undefined for a new object, and `after` for one that is gone. */
 export type ChangeListener = (before: KubeObject | undefined, after: KubeObject | undefined) => void;

@@ -12,11 +12,12 @@ import { Sockets } from './sockets.ts';
 export interface Request {
   /** Completes the words "cannot …". */
   action: string;
-  method: 'GET' | 'POST' | 'PATCH' | 'DELETE';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   path: string;
   query?: Record<string, string | undefined>;
   body?: unknown;
   contentType?: string;
+  accept?: string;
   /** For the whole exchange, retries and the reading of the answer included. */
   timeoutMs: number;
   signal?: AbortSignal | undefined;
@@ -24,6 +25,12 @@ export interface Request {
 
 /** Told of every attempt. `status` is undefined when no answer came. */
 export type AttemptListener = (method: string, status: number | undefined) => void;
+
+export interface TransportHooks {
+  onAttempt?: AttemptListener;
+  /** Asked just before each attempt at a request that changes something. */
+  mayWrite?: () => boolean;
+}
 
 type Response = Dispatcher.ResponseData;
 
@@ -33,10 +40,10 @@ export class Transport {
   readonly #connection: Connection;
   readonly #server: URL;
   readonly #clock: Clock;
-  readonly #onAttempt: AttemptListener | undefined;
+  readonly #hooks: TransportHooks;
   readonly #sockets: Sockets;
 
-  constructor(connection: Connection, clock: Clock, onAttempt?: AttemptListener) {
+  constructor(connection: Connection, clock: Clock, hooks: TransportHooks = {}) {
     if (!/^https?:\/\//.test(connection.server) || !URL.canParse(connection.server)) {
       throw new Error(`the API server's address ${JSON.stringify(connection.server)} is not an http or https URL`);
     }
@@ -44,7 +51,7 @@ export class Transport {
     this.#connection = connection;
     this.#server = new URL(connection.server);
     this.#clock = clock;
-    this.#onAttempt = onAttempt;
+    this.#hooks = hooks;
     this.#sockets = new Sockets(connection);
   }
 
@@ -122,8 +129,12 @@ export class Transport {
   }
 
   async #attempt(request: Request, credential: Credential, signal: AbortSignal): Promise<Response> {
-    const { method, path, query = {}, body, contentType = 'application/json' } = request;
+    const { method, path, query = {}, body, contentType = 'application/json', accept = 'application/json' } = request;
     signal.throwIfAborted();
+
+    if (method !== 'GET' && query.dryRun === undefined && this.#hooks.mayWrite?.() === false) {
+      throw new KubeError(`this process may not ${request.action} now`, { reason: 'NotOwner' });
+    }
 
     const parameters = new URLSearchParams();
     for (const [name, value] of Object.entries(query)) {
@@ -140,7 +151,7 @@ export class Transport {
           ...this.#connection.headers,
           ...(credential.authorization !== undefined && { authorization: credential.authorization }),
           ...(body !== undefined && { 'content-type': contentType }),
-          accept: 'application/json',
+          accept,
           'user-agent': 'okra',
         },
         body: body === undefined ? null : JSON.stringify(body),
@@ -148,7 +159,7 @@ export class Transport {
       });
       return response;
     } finally {
-      this.#onAttempt?.(method, response?.statusCode);
+      this.#hooks.onAttempt?.(method, response?.statusCode);
     }
   }
 }

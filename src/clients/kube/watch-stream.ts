@@ -1,27 +1,20 @@
 // Reads the body of a watch: one JSON event a line.
 
-import * as z from 'zod';
-import { rawObject, type RawObject } from '../../api/object.ts';
 import { parseJson } from '../../lang/json.ts';
+import { LEAN, type WatchEvent } from './answers.ts';
 import { refusalError } from './errors.ts';
-
-export type WatchEvent =
-  | { type: 'ADDED' | 'MODIFIED' | 'DELETED'; object: RawObject }
-  | { type: 'BOOKMARK'; object: { metadata: { resourceVersion: string } } };
-
-const watchLine = z.discriminatedUnion('type', [
-  z.object({ type: z.enum(['ADDED', 'MODIFIED', 'DELETED']), object: rawObject }),
-  z.object({ type: z.literal('BOOKMARK'), object: z.object({ metadata: z.object({ resourceVersion: z.string() }) }) }),
-  z.object({ type: z.literal('ERROR'), object: z.unknown() }),
-]);
 
 /** Several times the largest object that an API server stores. */
 const MAX_LINE_CHARACTERS = 32 * 2 ** 20;
 
 /** Throws the error that an `ERROR` event carries, which is how 410 usually arrives. */
-export async function* watchEvents(action: string, body: AsyncIterable<Uint8Array>): AsyncGenerator<WatchEvent> {
+export async function* watchEvents(
+  action: string,
+  body: AsyncIterable<Uint8Array>,
+  answers = LEAN,
+): AsyncGenerator<WatchEvent> {
   for await (const line of linesOf(body)) {
-    const { data: event } = watchLine.safeParse(parseJson(line));
+    const { data: event } = answers.event.safeParse(parseJson(line));
 
     if (event === undefined) throw new Error('the answer is not a stream of watch events');
     if (event.type === 'ERROR') throw refusalError(action, 500, event.object);

@@ -1,7 +1,7 @@
 // Takes an object over from `kubectl apply`. Until then kubectl shares each field, and none that leaves the file would go.
 
 import type { RawObject } from '../../api/object.ts';
-import type { ManagedFields, ManagedObject } from '../../clients/kube/client.ts';
+import type { FieldsEntry, Resource } from '../../api/resource.ts';
 import { parseJson } from '../../lang/json.ts';
 import { isFields, valueAt, type Fields } from '../manifests/manifest.ts';
 import { LAST_APPLIED_ANNOTATION } from './wanted.ts';
@@ -9,10 +9,7 @@ import { LAST_APPLIED_ANNOTATION } from './wanted.ts';
 export const FIELD_MANAGER = 'okractl';
 
 /** The object's managed fields with kubectl's made ours. Undefined when kubectl has applied none. */
-export function takenOver({
-  apiVersion,
-  metadata: { managedFields = [] },
-}: ManagedObject): ManagedFields[] | undefined {
+export function takenOver({ apiVersion, metadata: { managedFields = [] } }: Resource): FieldsEntry[] | undefined {
   if (!managedFields.some(isKubectls)) return undefined;
 
   const joined = managedFields.filter((entry) => isKubectls(entry) || isApplyOf(FIELD_MANAGER, entry));
@@ -25,7 +22,7 @@ export function takenOver({
 }
 
 /** For a dry run, which cannot take over: whether kubectl has applied a field that `wanted` lacks. */
-export function dropsKubectlsField(wanted: RawObject, { metadata }: ManagedObject): boolean {
+export function dropsKubectlsField(wanted: RawObject, { metadata }: Resource): boolean {
   const lastApplied = parseJson(metadata.annotations?.[LAST_APPLIED_ANNOTATION] ?? '');
   const serverSide = metadata.managedFields?.find((entry) => isApplyOf('kubectl', entry))?.fieldsV1;
 
@@ -38,11 +35,11 @@ export function dropsKubectlsField(wanted: RawObject, { metadata }: ManagedObjec
   return lacks(wanted, { ...content, metadata: { labels, annotations } }) || lacks(wanted.data, stringData ?? {});
 }
 
-function isKubectls(entry: ManagedFields): boolean {
+function isKubectls(entry: FieldsEntry): boolean {
   return (entry.manager === 'kubectl-client-side-apply' && !entry.subresource) || isApplyOf('kubectl', entry);
 }
 
-function isApplyOf(name: string, { manager, operation, subresource }: ManagedFields): boolean {
+function isApplyOf(name: string, { manager, operation, subresource }: FieldsEntry): boolean {
   return manager === name && operation === 'Apply' && !subresource;
 }
 

@@ -7,7 +7,8 @@ import { RECORD_ANNOTATION } from '../../api/labels.ts';
 import { stringMap, type RawObject } from '../../api/object.ts';
 import { messageOf } from '../../base/errors.ts';
 import { redactor } from '../../base/redact.ts';
-import type { KubeClient, ManagedObject } from '../../clients/kube/client.ts';
+import type { Resource } from '../../api/resource.ts';
+import type { KubeClient } from '../../clients/kube/client.ts';
 import { isConflict, KubeError } from '../../clients/kube/errors.ts';
 import { catalogKind } from '../lint/kinds.ts';
 import { isSecret } from '../lint/secret.ts';
@@ -71,7 +72,7 @@ async function attempt(wanted: RawObject, target: Target): Promise<Change> {
   return { outcome: differs ? 'configured' : 'unchanged', notes };
 }
 
-async function merge(wanted: RawObject, live: ManagedObject | undefined, { client, kind }: Target): Promise<Merge> {
+async function merge(wanted: RawObject, live: Resource | undefined, { client, kind }: Target): Promise<Merge> {
   const maker = live?.metadata.annotations?.[RECORD_ANNOTATION] === undefined ? undefined : makerOf(live);
   if (maker) {
     const title = `${wanted.kind} ${wanted.metadata.name}`;

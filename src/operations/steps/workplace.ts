@@ -38,6 +38,7 @@ export function contextWithoutCluster(announce: Context['announce'] = () => unde
     clock: systemClock,
     log: createLog('silent'),
     signal: NEVER_ABORTED,
+    mayWrite: () => false,
     superseded: NEVER_ABORTED,
     announce,
     wake: () => undefined,

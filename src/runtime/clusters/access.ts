@@ -1,7 +1,7 @@
 // Turns an Argo CD cluster Secret into a connection to its cluster.
 
 import { readClusterSecret, type ClusterEntry, type ExecProviderConfig } from '../../api/cluster-secret.ts';
-import type { Secret } from '../../api/core.ts';
+import { secretText, type Secret } from '../../api/core.ts';
 import type { Clock } from '../../base/clock.ts';
 import { guardedLookup } from '../../base/http.ts';
 import { redactor, type Redact } from '../../base/redact.ts';
@@ -25,6 +25,8 @@ export interface ClusterLink {
   connection: Connection;
   /** The only namespaces that it may use. Empty means all. */
   namespaces: string[];
+  /** Whether it may use objects that are in no namespace. */
+  allowsClusterResources: boolean;
   /** Apply it to every error from this connection before showing it: a server or plugin may repeat a credential. */
   redact: Redact;
 }
@@ -52,7 +54,15 @@ export class ClusterAccess {
       : this.#connection(secret, entry.value);
     if (!connection.ok) return connection;
 
-    return accept({ ...withRedaction(connection.value, secretsIn(entry.value)), namespaces: entry.value.namespaces });
+    const { namespaces } = entry.value;
+    const allowsClusterResources = namespaces.length === 0 || secretText(secret, 'clusterResources') === 'true';
+
+    return accept({ ...withRedaction(connection.value, secretsIn(entry.value)), namespaces, allowsClusterResources });
+  }
+
+  /** To the management cluster, as okrad itself. Only for objects of the control namespace. */
+  home(): ClusterLink {
+    return { ...withRedaction(borrowed(this.#options.home), []), namespaces: [], allowsClusterResources: true };
   }
 
   #connection(secret: Secret, entry: ClusterEntry): Result<Connection> {

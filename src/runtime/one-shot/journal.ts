@@ -2,7 +2,7 @@
 
 import type { Kind } from '../../api/kind.ts';
 import type { KubeObject, ObjectRef, RawObject } from '../../api/object.ts';
-import type { Writer, WriteTarget } from '../../clients/kube/access.ts';
+import type { FieldChange, Writer, WriteTarget } from '../../clients/kube/access.ts';
 
 export interface Written {
   verb: 'create' | 'update' | 'setStatus' | 'delete';
@@ -33,8 +33,8 @@ export class Journal implements Writer {
     return this.#note('update', kind, await this.#client.patch(kind, target, changes));
   }
 
-  async setStatus(kind: Kind, target: WriteTarget, status: object): Promise<RawObject> {
-    return this.#note('setStatus', kind, await this.#client.setStatus(kind, target, status));
+  async setStatus(kind: Kind, target: WriteTarget, status: object, others?: FieldChange[]): Promise<RawObject> {
+    return this.#note('setStatus', kind, await this.#client.setStatus(kind, target, status, others));
   }
 
   async delete(kind: Kind, target: Parameters<Writer['delete']>[1]): Promise<void> {

@@ -110,7 +110,15 @@ function servicesFor(options: OneShotOptions): { services: Services; flush: () =
   };
 
   return {
-    services: { live: client, write: journal, events: { record }, clock, log, signal: new AbortController().signal },
+    services: {
+      live: client,
+      write: journal,
+      mayWrite: () => !dryRun,
+      events: { record },
+      clock,
+      log,
+      signal: new AbortController().signal,
+    },
     flush: () => recorder.flush(),
   };
 }
