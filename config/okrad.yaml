@@ -87,6 +87,7 @@ spec:
         - "--control-namespace=argocd"
         - "--sync-period=30s"
         - "--analysis=auto"
+        - "--delivery=auto"
         - "--log-level=info"
         image: localhost/okra:0.1.0
         imagePullPolicy: IfNotPresent

@@ -31,18 +31,19 @@ rules:
 - apiGroups:
   - ""
   resources:
-  - events
-  verbs:
-  - create
-  - patch
-- apiGroups:
-  - ""
-  resources:
+  - configmaps
   - pods
   verbs:
   - get
   - list
   - watch
+- apiGroups:
+  - ""
+  resources:
+  - events
+  verbs:
+  - create
+  - patch
 - apiGroups:
   - ""
   resources:
@@ -84,6 +85,12 @@ rules:
   - patch
   - watch
 - apiGroups:
+  - apps
+  resources:
+  - statefulsets
+  verbs:
+  - list
+- apiGroups:
   - argoproj.io
   resources:
   - analysisruns
@@ -99,9 +106,19 @@ rules:
   - argoproj.io
   resources:
   - analysistemplates
+  - appprojects
   verbs:
   - get
   - list
+  - watch
+- apiGroups:
+  - argoproj.io
+  resources:
+  - applications
+  verbs:
+  - get
+  - list
+  - patch
   - watch
 - apiGroups:
   - batch
@@ -226,6 +243,8 @@ rules:
   resources:
   - analysisruns
   - analysistemplates
+  - applications
+  - appprojects
   - clusteranalysistemplates
   - experiments
   verbs:
@@ -325,6 +344,8 @@ rules:
   resources:
   - analysisruns
   - analysistemplates
+  - applications
+  - appprojects
   - clusteranalysistemplates
   - experiments
   verbs:
@@ -398,6 +419,8 @@ rules:
   resources:
   - analysisruns
   - analysistemplates
+  - applications
+  - appprojects
   - clusteranalysistemplates
   - experiments
   verbs:

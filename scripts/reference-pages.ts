@@ -45,8 +45,9 @@ function indexPage(): string {
 }
 
 function kindPage(kind: CustomKind): string {
-  const { spec, status } = objectSchemaOf(kind).properties ?? {};
+  const { spec, operation, status } = objectSchemaOf(kind).properties ?? {};
   const names = [kind.plural, ...(kind.shortNames ?? [])].map((name) => `\`${name}\``).join(', ');
+  const seen = new Map<string, string>();
   const scope = kind.namespaced ? 'Namespaced' : 'Cluster';
 
   return [
@@ -54,8 +55,7 @@ function kindPage(kind: CustomKind): string {
     `# ${kind.kind}`,
     kind.description,
     table(['API version', 'Scope', 'Names for kubectl'], [[`\`${kind.apiVersion}\``, scope, names]]),
-    ...(spec ? sections('spec', spec, new Map()) : []),
-    ...(status ? sections('status', status, new Map()) : []),
+    ...Object.entries({ spec, operation, status }).flatMap(([path, part]) => (part ? sections(path, part, seen) : [])),
   ].join('\n\n');
 }
 

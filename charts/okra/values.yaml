@@ -20,6 +20,7 @@ watchNamespace: ''
 controlNamespace: argocd
 syncPeriod: 30s
 analysis: auto
+delivery: auto
 awsNamespaces: []
 allowExec: []
 logLevel: info
@@ -41,6 +42,8 @@ serviceAccount:
 
 rbac:
   create: true
+  # A ClusterRole, such as cluster-admin, for Applications that deliver to this cluster itself.
+  inClusterRole: ''
 
 # Serves /metrics, over plain HTTP.
 service:

@@ -6,3 +6,5 @@ resources:
 - clusteranalysistemplates.argoproj.io.yaml
 - analysisruns.argoproj.io.yaml
 - experiments.argoproj.io.yaml
+- applications.argoproj.io.yaml
+- appprojects.argoproj.io.yaml

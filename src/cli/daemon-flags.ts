@@ -15,6 +15,7 @@ export interface DaemonFlags extends ConnectionFlags {
   controlNamespace: string;
   syncPeriod: number;
   analysis: (typeof ENGINES)[number];
+  delivery: (typeof ENGINES)[number];
   metricsAddr: Address | 'off';
   allowExec?: string[];
   awsNamespaces?: string[];
@@ -34,13 +35,14 @@ export function daemonOptions(): Option[] {
 
 function workOptions(): Option[] {
   return [
-    new Option('--control-namespace <name>', 'the namespace whose cluster Secrets may use plugins')
+    new Option('--control-namespace <name>', 'holds Applications, projects, and their Secrets and settings')
       .argParser(parseName)
       .default('argocd'),
-    new Option('--sync-period <duration>', 'how often AWS is polled when nothing is moving')
+    new Option('--sync-period <duration>', 'how often Git is polled, and AWS when nothing is moving')
       .argParser(parsePeriod)
       .default(30_000, '30s'),
     new Option('--analysis <engine>', 'who runs analyses: okra, or Argo Rollouts').choices(ENGINES).default('auto'),
+    new Option('--delivery <engine>', 'who delivers Applications: okra, or Argo CD').choices(ENGINES).default('auto'),
     new Option('--metrics-addr <address>', 'where /metrics, /healthz and /readyz are served; 0 for nowhere')
       .argParser(parseAddress)
       .default({ host: '127.0.0.1', port: 8080 }, '127.0.0.1:8080'),

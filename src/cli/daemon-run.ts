@@ -3,6 +3,7 @@
 import { createLog, type Log } from '../base/log.ts';
 import { loadKubeconfig } from '../clients/kube/kubeconfig.ts';
 import { runDaemon } from '../daemon/daemon.ts';
+import { parseDuration } from '../lang/duration.ts';
 import type { DaemonFlags } from './daemon-flags.ts';
 
 export async function serve(flags: DaemonFlags, signal: AbortSignal): Promise<void> {
@@ -32,6 +33,8 @@ async function run(flags: DaemonFlags, log: Log, signal: AbortSignal): Promise<v
     controlNamespace: flags.controlNamespace,
     syncPeriodMs: flags.syncPeriod,
     analysis: flags.analysis,
+    delivery: flags.delivery,
+    waveDelayMs: readWaveDelay(process.env.ARGOCD_SYNC_WAVE_DELAY),
     allowExec: flags.allowExec ?? [],
     awsNamespaces: flags.awsNamespaces,
     metricsAddress: flags.metricsAddr === 'off' ? undefined : flags.metricsAddr,
@@ -39,4 +42,14 @@ async function run(flags: DaemonFlags, log: Log, signal: AbortSignal): Promise<v
     log,
     signal,
   });
+}
+
+/** Argo CD reads whole seconds. */
+function readWaveDelay(text = ''): number {
+  const delay = parseDuration(text === '' ? '0s' : text.replace(/^\d+$/, '$&s'));
+  if (delay.ok && delay.value >= 0) return delay.value;
+
+  throw new Error(
+    `ARGOCD_SYNC_WAVE_DELAY is ${JSON.stringify(text)}; write a number of seconds, or a duration such as 500ms`,
+  );
 }

@@ -9,10 +9,12 @@ import { experimentController } from '../controllers/analysis/experiments/contro
 import { blocklistController } from '../controllers/cell/blocklist-controller.ts';
 import { cellController } from '../controllers/cell/controller.ts';
 import { pauseController } from '../controllers/cell/pause-controller.ts';
+import { deliveryController } from '../controllers/delivery/controller.ts';
 import { discoveryControllers } from '../controllers/discovery/controllers.ts';
 import { albController, nlbController, route53Controller } from '../controllers/traffic/controller.ts';
 import { ClusterAccess } from '../runtime/clusters/access.ts';
 import type { Controller } from '../runtime/controller.ts';
+import { Sources } from '../runtime/sources/sources.ts';
 import type { AnalysisEngine } from './analysis-engine.ts';
 
 export interface ControllerSettings {
@@ -22,11 +24,15 @@ export interface ControllerSettings {
   syncPeriodMs: number;
   /** The credential plugins that a cluster Secret may name. */
   allowExec: string[];
+  /** Whether okra delivers Applications. Default true. */
+  delivers?: boolean;
+  /** Between the waves of a sync. Default 0. */
+  waveDelayMs?: number;
 }
 
 /** Makes no call: a controller does nothing until the runtime gives it an object. */
 export function allControllers(settings: ControllerSettings, aws: Aws, engine: AnalysisEngine): Controller[] {
-  const { connection, controlNamespace, syncPeriodMs, allowExec } = settings;
+  const { connection, controlNamespace, syncPeriodMs, allowExec, delivers = true, waveDelayMs = 0 } = settings;
   const clusters = new ClusterAccess({ aws, clock: systemClock, home: connection, controlNamespace, allowExec });
   const providers = { aws, controlNamespace, environment: process.env };
 
@@ -41,6 +47,17 @@ export function allControllers(settings: ControllerSettings, aws: Aws, engine: A
     checkController(providers),
     ...(engine.mode === 'builtin'
       ? [analysisController({ ...engine, ...providers }), experimentController(engine)]
+      : []),
+    ...(delivers
+      ? [
+          deliveryController({
+            controlNamespace,
+            syncPeriodMs,
+            waveDelayMs,
+            clusters,
+            sources: new Sources({ clock: systemClock }),
+          }),
+        ]
       : []),
   ];
 }

@@ -9,6 +9,7 @@ import { countKubeRequest } from '../runtime/metrics.ts';
 import { SOLE_OWNER } from '../runtime/ownership.ts';
 import { chooseAnalysisEngine, type AnalysisEngine, type AnalysisFlag } from './analysis-engine.ts';
 import { allControllers } from './controllers.ts';
+import { chooseDeliveryEngine, type DeliveryEngine, type DeliveryFlag } from './delivery-engine.ts';
 import { electionFor, type ElectionSettings } from './election.ts';
 import { serveEndpoints, type Address } from './endpoints.ts';
 import { requireCrds } from './preflight.ts';
@@ -16,11 +17,17 @@ import { Workforce, type WorkSettings } from './workforce.ts';
 
 export interface DaemonOptions extends WorkSettings {
   analysis: AnalysisFlag;
+  delivery: DeliveryFlag;
   /** Off when absent. */
   metricsAddress?: Address | undefined;
   /** Without it, this process works at once and for good. */
   election?: ElectionSettings | undefined;
   signal: AbortSignal;
+}
+
+interface Engines {
+  analysis: AnalysisEngine;
+  delivery: DeliveryEngine;
 }
 
 /** Resolves when `signal` has aborted and everything has stopped. Rejects only if it cannot start. */
@@ -39,14 +46,16 @@ export async function runDaemon(options: DaemonOptions): Promise<void> {
   try {
     if (metricsAddress) stopServing = await serveEndpoints(metricsAddress, problems);
 
-    const engine = await Promise.race([prepare(options, client, election), stopRequested]);
-    if (engine === undefined) return;
+    const engines = await Promise.race([prepare(options, client, election), stopRequested]);
+    if (engines === undefined) return;
 
-    log.info({ analysis: engine.mode }, engine.why);
+    const { analysis, delivery } = engines;
+    log.info({ analysis: analysis.mode }, analysis.why);
+    log.info({ delivery: delivery.mode }, delivery.why);
     log.info({ server: new URL(connection.server).origin, namespace: options.namespace ?? 'all' }, 'starting');
     void stopRequested.then(() => log.info('stopping'));
 
-    workforce = new Workforce(options, engine);
+    workforce = new Workforce({ ...options, delivers: delivery.mode === 'builtin' }, analysis);
     await (election ? workWhileLeading(workforce, election, options) : workforce.work(SOLE_OWNER, signal));
   } finally {
     await election?.resign();
@@ -56,12 +65,14 @@ export async function runDaemon(options: DaemonOptions): Promise<void> {
 }
 
 /** Stores nothing, so that a stop need not wait for it. */
-async function prepare(options: DaemonOptions, client: KubeClient, election?: Election): Promise<AnalysisEngine> {
-  const engine = await chooseAnalysisEngine(client, options.analysis);
+async function prepare(options: DaemonOptions, client: KubeClient, election?: Election): Promise<Engines> {
+  const analysis = await chooseAnalysisEngine(client, options.analysis);
+  const delivery = await chooseDeliveryEngine(client, options.delivery);
+  const settings = { ...options, delivers: delivery.mode === 'builtin' };
 
-  await requireCrds(client, allControllers(options, new Aws({ clock: systemClock }), engine), options.log);
+  await requireCrds(client, allControllers(settings, new Aws({ clock: systemClock }), analysis), options.log);
   await election?.check();
-  return engine;
+  return { analysis, delivery };
 }
 
 async function workWhileLeading(

@@ -7,6 +7,7 @@ import { LEASE_ACCESS } from '../runtime/lease/election.ts';
 import { policyRules, type PolicyRule } from '../runtime/permissions.ts';
 import { ENGINE_ACCESS } from './analysis-engine.ts';
 import { allControllers } from './controllers.ts';
+import { DELIVERY_ACCESS } from './delivery-engine.ts';
 import { PREFLIGHT_ACCESS } from './preflight.ts';
 
 /** The controllers are made only for their declarations, which no setting changes. */
@@ -22,7 +23,7 @@ export function daemonRules(): PolicyRule[] {
   const aws = new Aws({ clock: systemClock });
   const controllers = allControllers(ANY_SETTINGS, aws, { mode: 'builtin', claimsUnlabelled: true, why: '' });
 
-  return policyRules(controllers, [...ENGINE_ACCESS, ...PREFLIGHT_ACCESS]);
+  return policyRules(controllers, [...ENGINE_ACCESS, ...DELIVERY_ACCESS, ...PREFLIGHT_ACCESS]);
 }
 
 /** The rules of a Role in the namespace of the Lease, for `--enable-leader-election`. */

@@ -40,8 +40,9 @@ export class Workforce {
     const clock = systemClock;
     const namespaces = namespace === undefined ? undefined : [namespace, controlNamespace];
 
-    const client = new KubeClient(connection, { onAttempt: countKubeRequest });
-    const aws = new Aws({ clock, namespaces: awsNamespaces, mayWrite: () => runtime.mayWrite() });
+    const mayWrite = (): boolean => runtime.mayWrite();
+    const client = new KubeClient(connection, { onAttempt: countKubeRequest, mayWrite });
+    const aws = new Aws({ clock, namespaces: awsNamespaces, mayWrite });
     const controllers = allControllers(this.#settings, aws, this.#engine);
     const runtime: Runtime = new Runtime(controllers, { client, clock, log, namespaces, ownership });
 

@@ -22,8 +22,10 @@ test.each([
 });
 
 test("docs/okrad.md lists okrad's metrics and their types, and no others", () => {
-  const rows = [...page('okrad').matchAll(/^\| `(okra_\w+)` +\| (\w+)/gm)].map(([, name, type]) => `${name} ${type}`);
+  const rows = [...page('okrad').matchAll(/^\| `((?:okra|argocd)_\w+)` +\| (\w+)/gm)].map(
+    ([, name, type]) => `${name} ${type}`,
+  );
   const metrics = registry.getMetricsAsArray().map(({ name, type }) => `${name} ${type}`);
 
-  expect(rows.sort()).toEqual(metrics.filter((metric) => metric.startsWith('okra_')).sort());
+  expect(rows.sort()).toEqual(metrics.filter((metric) => /^(okra|argocd)_/.test(metric)).sort());
 });

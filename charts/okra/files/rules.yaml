@@ -24,18 +24,19 @@ namespaced:
 - apiGroups:
   - ""
   resources:
-  - events
-  verbs:
-  - create
-  - patch
-- apiGroups:
-  - ""
-  resources:
+  - configmaps
   - pods
   verbs:
   - get
   - list
   - watch
+- apiGroups:
+  - ""
+  resources:
+  - events
+  verbs:
+  - create
+  - patch
 - apiGroups:
   - ""
   resources:
@@ -77,6 +78,12 @@ namespaced:
   - patch
   - watch
 - apiGroups:
+  - apps
+  resources:
+  - statefulsets
+  verbs:
+  - list
+- apiGroups:
   - argoproj.io
   resources:
   - analysisruns
@@ -92,9 +99,19 @@ namespaced:
   - argoproj.io
   resources:
   - analysistemplates
+  - appprojects
   verbs:
   - get
   - list
+  - watch
+- apiGroups:
+  - argoproj.io
+  resources:
+  - applications
+  verbs:
+  - get
+  - list
+  - patch
   - watch
 - apiGroups:
   - batch
@@ -222,6 +239,8 @@ crdJob:
   - analysisruns.argoproj.io
   - experiments.argoproj.io
   - checks.okra.mumo.co
+  - applications.argoproj.io
+  - appprojects.argoproj.io
 people:
   viewer:
   - apiGroups:
@@ -247,6 +266,8 @@ people:
     resources:
     - analysisruns
     - analysistemplates
+    - applications
+    - appprojects
     - clusteranalysistemplates
     - experiments
     verbs:
@@ -302,6 +323,8 @@ people:
     resources:
     - analysisruns
     - analysistemplates
+    - applications
+    - appprojects
     - clusteranalysistemplates
     - experiments
     verbs:
@@ -366,6 +389,8 @@ people:
     resources:
     - analysisruns
     - analysistemplates
+    - applications
+    - appprojects
     - clusteranalysistemplates
     - experiments
     verbs:

@@ -40,6 +40,7 @@ spec:
             - --control-namespace={{ .Values.controlNamespace }}
             - --sync-period={{ .Values.syncPeriod }}
             - --analysis={{ .Values.analysis }}
+            - --delivery={{ .Values.delivery }}
             - --log-level={{ .Values.logLevel }}
             {{- with .Values.awsNamespaces }}
             - --aws-namespaces={{ join "," . }}

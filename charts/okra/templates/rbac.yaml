@@ -15,6 +15,24 @@
 {{- $lease := dict "name" (print $name "-leader-election") "rules" $rules.lease "namespace" .Release.Namespace }}
 {{- include "okra.grant" (merge $lease $okrad) }}
 
+{{- with .Values.rbac.inClusterRole }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  {{- /* A binding's role cannot be changed, so another role gets another binding. */}}
+  name: {{ printf "%s-in-cluster-%s" $name . | quote }}
+  labels: {{- include "okra.labels" $ | nindent 4 }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: {{ quote . }}
+subjects:
+  - kind: ServiceAccount
+    name: {{ $okrad.account | quote }}
+    namespace: {{ $.Release.Namespace | quote }}
+{{- end }}
+
 {{- /* For people. Nobody is bound to them. */}}
 {{- range $role, $granted := $rules.people }}
 ---

@@ -2,9 +2,11 @@
 
 import type { Command } from 'commander';
 import { analysisRunKind } from '../../api/analysis.ts';
+import { applicationKind } from '../../api/application.ts';
 import { CUSTOM_KINDS } from '../../api/catalog.ts';
 import { chooseAnalysisEngine, type AnalysisEngine } from '../../daemon/analysis-engine.ts';
 import { allControllers } from '../../daemon/controllers.ts';
+import { chooseDeliveryEngine } from '../../daemon/delivery-engine.ts';
 import type { Controller } from '../../runtime/controller.ts';
 import type { StepFlags } from './options.ts';
 import { withoutCluster, type CommandPlace } from './workplace.ts';
@@ -33,6 +35,14 @@ export async function workingController(
   command: Command,
   declared: Controller,
 ): Promise<Controller> {
+  if (declared.kind === applicationKind) {
+    const { mode, why } = await chooseDeliveryEngine(
+      place.client,
+      command.optsWithGlobals<StepFlags>().delivery ?? 'auto',
+    );
+    if (mode === 'external') throw new Error(`Applications are left to Argo CD, because ${why}`);
+  }
+
   const needsEngine = [declared, ...declared.watches].some(({ kind }) => kind === analysisRunKind);
   const engine = needsEngine ? await engineFor(place, command) : BUILTIN;
 

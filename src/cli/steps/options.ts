@@ -16,6 +16,7 @@ export interface StepFlags extends ConnectionFlags {
   controlNamespace?: string;
   allowExec?: string[];
   analysis?: 'auto' | 'builtin' | 'external';
+  delivery?: 'auto' | 'builtin' | 'external';
 }
 
 export interface RuleFlags {
@@ -78,6 +79,12 @@ export function clusterAccessOptions(): Option[] {
       .default(CONTROL_NAMESPACE),
     new Option('--allow-exec <commands>', 'credential plugins that those Secrets may name').argParser(parseList),
   ];
+}
+
+export function deliveryOption(): Option {
+  return new Option('--delivery <engine>', 'who delivers Applications: okra, or Argo CD')
+    .choices(['auto', 'builtin', 'external'])
+    .default('auto');
 }
 
 export function engineOption(): Option {

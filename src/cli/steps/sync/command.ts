@@ -5,6 +5,7 @@ import { parseName } from '../../flags.ts';
 import { lazyActions } from '../actions.ts';
 import {
   clusterAccessOptions,
+  deliveryOption,
   engineOption,
   labelsOption,
   listenerOption,
@@ -30,7 +31,13 @@ export function syncCommand(): Command {
     selectorOption('-l, --selector', 'those with these labels').conflicts(['name', 'all']),
   ];
 
-  return withOptions(named(sync), choosing, writingOptions(), [engineOption()], clusterAccessOptions())
+  return withOptions(
+    named(sync),
+    choosing,
+    writingOptions(),
+    [engineOption(), deliveryOption()],
+    clusterAccessOptions(),
+  )
     .action(action('syncAnyKind'))
     .addCommand(cellCommand())
     .addCommand(clusterSetCommand())

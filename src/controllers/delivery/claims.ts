@@ -1,0 +1,72 @@
+// Which other Applications declare a resource. What one of them declares, no other may delete.
+
+import { sourcesOf } from '../../api/application-source.ts';
+import { CASCADE_FINALIZER, type Application } from '../../api/application.ts';
+import { refOf, resourceKey, type ResourceRef } from '../../api/resource.ts';
+import { sameRepository } from '../../api/repository.ts';
+import type { Rendering } from '../../domain/application/rendering.ts';
+import { destinationOf, type Scene } from './scene.ts';
+
+/** The name of an Application that declares the resource, or for a namespace anything in it. */
+export type Claims = (ref: ResourceRef) => string | undefined;
+
+const recorded = new WeakMap<object, Set<string>>();
+
+/** The Applications on the same cluster, but for those that are themselves deleting what they have. */
+export function neighboursOf({ app, surroundings, destination }: Scene, all: Application[]): Application[] {
+  return all.filter((other) => {
+    const { uid, deletionTimestamp, finalizers = [] } = other.metadata;
+    if (uid === app.metadata.uid) return false;
+    if (deletionTimestamp && finalizers.some((finalizer) => finalizer.startsWith(CASCADE_FINALIZER))) return false;
+
+    const choice = destinationOf(other, surroundings);
+    return choice.state === 'found' && choice.cluster.server === destination.server;
+  });
+}
+
+/** As their status has it, which lags behind their sources. */
+export function recordedClaims(neighbours: Application[]): Claims {
+  return (ref) => neighbours.find((other) => recordedKeys(other).has(resourceKey(ref)))?.metadata.name;
+}
+
+/** One commit can move a resource between Applications, and the receiver's status may not show it yet. */
+export function mayHaveUnrecordedClaims(app: Application, other: Application): boolean {
+  const ours = sourcesOf(app.spec);
+  const isBehind =
+    JSON.stringify(sourcesOf(other.status?.sync?.comparedTo ?? {})) !== JSON.stringify(sourcesOf(other.spec));
+
+  return (
+    isBehind ||
+    sourcesOf(other.spec).some((theirs) => ours.some(({ repoURL }) => sameRepository(repoURL, theirs.repoURL)))
+  );
+}
+
+/** A rendering does not say which kinds have a namespace, so each object counts both with and without one. */
+export function renderedKeys({ objects }: Rendering, { spec }: Application): Set<string> {
+  return keysOf(
+    objects.flatMap(({ object }) => {
+      const ref = refOf(object);
+      const namespace = ref.namespace === '' ? (spec.destination.namespace ?? '') : ref.namespace;
+
+      return [
+        { ...ref, namespace },
+        { ...ref, namespace: '' },
+      ];
+    }),
+  );
+}
+
+function recordedKeys({ status: { resources } = {} }: Application): Set<string> {
+  if (!resources) return new Set();
+
+  const keys = recorded.get(resources) ?? keysOf(resources.filter(({ requiresPruning }) => !requiresPruning));
+  recorded.set(resources, keys);
+  return keys;
+}
+
+/** Deleting a namespace deletes what is in it. */
+function keysOf(refs: Partial<ResourceRef>[]): Set<string> {
+  return new Set(
+    refs.flatMap((ref) => [resourceKey(ref), resourceKey({ kind: 'Namespace', name: ref.namespace ?? '' })]),
+  );
+}

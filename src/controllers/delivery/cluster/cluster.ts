@@ -1,0 +1,167 @@
+// One destination cluster, shared by its Applications: its connection, what it holds, and how hard it is worked.
+
+import pLimit from 'p-limit';
+import type { Kind } from '../../../api/kind.ts';
+import type { RawObject } from '../../../api/object.ts';
+import { resource, type Resource, type ResourceRef } from '../../../api/resource.ts';
+import type { Clock } from '../../../base/clock.ts';
+import { messageOf } from '../../../base/errors.ts';
+import { readCapabilities } from '../../../clients/kube/capabilities.ts';
+import { KubeClient, type Propagation } from '../../../clients/kube/client.ts';
+import { KindResolver } from '../../../clients/kube/discovery.ts';
+import { isUnreachable } from '../../../clients/kube/errors.ts';
+import type { Capabilities } from '../../../domain/application/rendering.ts';
+import { FIELD_MANAGER } from '../../../domain/diff/ownership.ts';
+import { withoutUndeclaredFields } from '../../../domain/diff/undeclared.ts';
+import type { ClusterLink } from '../../../runtime/clusters/access.ts';
+import { Inventory } from './inventory.ts';
+
+export interface ClusterOptions {
+  clock: Clock;
+  /** How long the list of the cluster's APIs is believed. */
+  syncPeriodMs: number;
+  mayWrite: () => boolean;
+}
+
+export interface ApplyOptions {
+  dryRun?: boolean;
+  /** Fields that the kind does not have are left out, where they would otherwise be an error. */
+  lenient: boolean;
+  fieldManager?: string;
+}
+
+/** Enough to keep an API server busy. More would only lengthen its queues, and our pauses between traffic work. */
+const APPLICATIONS_AT_ONCE = 16;
+const REQUESTS_AT_ONCE = 16;
+
+/** After a request has gone unanswered, those that wait behind it fail at once for this long. */
+const OUTAGE_MS = 2000;
+
+/** A server chooses the length of its own error messages. */
+const MAX_PROBLEM_LENGTH = 1000;
+
+export class Cluster {
+  readonly inventory: Inventory;
+  readonly kinds: KindResolver;
+  /** The only namespaces that it may use. Empty means all. */
+  readonly namespaces: string[];
+  readonly allowsClusterResources: boolean;
+  /** Its Applications, by their label. */
+  readonly tenants = new Map<string, () => void>();
+  readonly #link: ClusterLink;
+  readonly #options: ClusterOptions;
+  readonly #client: KubeClient;
+  readonly #turns = pLimit(APPLICATIONS_AT_ONCE);
+  readonly #requests = pLimit(REQUESTS_AT_ONCE);
+  #outage: { error: unknown; until: number } | undefined;
+  #capabilities: { answer: Promise<Capabilities>; until: number } | undefined;
+  #apiChanges = 0;
+
+  constructor(link: ClusterLink, options: ClusterOptions) {
+    const { mayWrite } = options;
+
+    this.#link = link;
+    this.#options = options;
+    this.#client = new KubeClient(link.connection, { fieldManager: FIELD_MANAGER, wholeObjects: true, mayWrite });
+
+    this.namespaces = link.namespaces;
+    this.allowsClusterResources = link.allowsClusterResources;
+    this.inventory = new Inventory(this.#client, link.namespaces);
+    this.kinds = new KindResolver({ resources: (version) => this.#request(() => this.#client.resources(version)) });
+  }
+
+  /** Grows whenever okra has changed the cluster's list of APIs. */
+  get apiChanges(): number {
+    return this.#apiChanges;
+  }
+
+  /** Runs `work` when it is this Application's turn. A cluster that hangs holds only its own turns. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    return this.#turns(work);
+  }
+
+  /** Safe to show. */
+  problemOf(error: unknown): string {
+    return this.#link.redact(messageOf(error)).slice(0, MAX_PROBLEM_LENGTH);
+  }
+
+  capabilities(): Promise<Capabilities> {
+    const now = this.#options.clock.now();
+    if (this.#capabilities && now < this.#capabilities.until) return this.#capabilities.answer;
+
+    const answer = this.#request(() => readCapabilities(this.#client));
+    this.#capabilities = { answer, until: now + this.#options.syncPeriodMs };
+    answer.catch(() => (this.#capabilities = undefined));
+    return answer;
+  }
+
+  /** Charts that test for an API are rendered again, and resources of a new kind are looked for. */
+  noteApiChange(): void {
+    this.#capabilities = undefined;
+    this.#apiChanges += 1;
+    this.tenants.forEach((wake) => wake());
+  }
+
+  /** From the API server, for an object that the inventory does not hold. */
+  async get(kind: Kind, { name, namespace }: ResourceRef): Promise<Resource | undefined> {
+    const found = await this.#request(() => this.#client.getRaw(kind, { name, namespace }));
+    return found && resource.parse(found);
+  }
+
+  async apply(kind: Kind, object: Resource, options: ApplyOptions): Promise<Resource> {
+    try {
+      return await this.#write(kind, options, () => this.#client.apply(kind, object, options));
+    } catch (error) {
+      // A server-side apply refuses unknown fields whatever validation it is asked for.
+      const smaller = options.lenient ? withoutUndeclaredFields(object, messageOf(error)) : undefined;
+      if (smaller === undefined) throw error;
+
+      return this.apply(kind, smaller, options);
+    }
+  }
+
+  replace(kind: Kind, object: Resource, live: Resource, options: ApplyOptions): Promise<Resource> {
+    const { resourceVersion } = live.metadata;
+    const next = { ...object, metadata: { ...object.metadata, resourceVersion } };
+
+    return this.#write(kind, options, () => this.#client.replace(kind, next, options));
+  }
+
+  /** Fails with a conflict if `live` has changed since it was read. What it sets is not counted as declared. */
+  patch(kind: Kind, live: Resource, changes: object): Promise<Resource> {
+    return this.#write(kind, {}, () => this.#client.patch(kind, live.metadata, changes, { fieldManager: 'okra' }));
+  }
+
+  async delete(kind: Kind, live: Resource, propagation: Propagation): Promise<void> {
+    const removal = await this.#request(() => this.#client.remove(kind, live.metadata, propagation));
+
+    if (removal.state === 'gone') this.inventory.noteDeletion(kind, live);
+    else this.inventory.noteWrite(kind, removal.object);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.inventory.stop(), this.#client.close()]);
+  }
+
+  async #write(kind: Kind, { dryRun }: Partial<ApplyOptions>, send: () => Promise<RawObject>): Promise<Resource> {
+    const stored = resource.parse(await this.#request(send));
+    if (!dryRun) this.inventory.noteWrite(kind, stored);
+
+    return stored;
+  }
+
+  #request<T>(send: () => Promise<T>): Promise<T> {
+    const { clock } = this.#options;
+
+    return this.#requests(async () => {
+      if (this.#outage && clock.now() < this.#outage.until) throw this.#outage.error;
+
+      try {
+        return await send();
+      } catch (error) {
+        if (isUnreachable(error)) this.#outage = { error, until: clock.now() + OUTAGE_MS };
+        throw error;
+      }
+    });
+  }
+}

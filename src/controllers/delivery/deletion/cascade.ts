@@ -1,0 +1,127 @@
+// Deletes an Application's resources, with its hooks before and after, and then lets the Application go.
+
+import { DELETION_APPROVED_ANNOTATION } from '../../../api/application.ts';
+import { describeResource, resourceKey } from '../../../api/resource.ts';
+import { readOptions } from '../../../domain/application/options.ts';
+import type { Present } from '../snapshot.ts';
+import type { Finding } from '../status.ts';
+import { optionsFor, waveOf } from '../sync/steps.ts';
+import { releaseHook } from '../sync/tidy.ts';
+import { freshClaims, type Visit } from '../visit.ts';
+import { cleanupFinalizer, isCascade, isOurs, runFinalizer, type DeleteHookType } from './finalizers.ts';
+import { cleanUpDeleteHooks, isDeleteHook, runDeleteHooks } from './hooks.ts';
+
+/** Resolves to what it waits for. Otherwise the ledger's draft has none of our finalizers left. */
+export async function cascade(visit: Visit): Promise<Finding | undefined> {
+  const { ledger } = visit;
+
+  // Without the cascade, a person has chosen to leave everything. Only our hold on the hooks must not stay behind.
+  const wait = ledger.finalizers.some(isCascade)
+    ? ((await hooksStage(visit, 'PreDelete')) ??
+      (await resourcesStage(visit)) ??
+      (await hooksStage(visit, 'PostDelete')))
+    : undefined;
+  if (wait) return wait;
+
+  for (const hook of (await visit.surveyor.lookWithoutSources()).hooks) await releaseHook(visit.cluster, hook);
+
+  ledger.finalizers = ledger.finalizers.filter((finalizer) => !isOurs(finalizer));
+  return undefined;
+}
+
+export function deletionError(
+  { scene }: Pick<Visit, 'scene'> | { scene: Pick<Visit['scene'], 'app'> },
+  problem: string,
+): Finding {
+  const abandon = `\`okractl app delete ${scene.app.metadata.name} --cascade=false\``;
+  return { type: 'DeletionError', message: `${problem}; to leave what remains in the cluster, run ${abandon}` };
+}
+
+async function hooksStage(visit: Visit, type: DeleteHookType): Promise<Finding | undefined> {
+  const { ledger, surveyor, targets, scene, cluster, context } = visit;
+
+  if (ledger.finalizers.includes(runFinalizer(type))) {
+    const { target } = await targets.current(scene, cluster, context.wake);
+    const snapshot = target.ok ? await surveyor.look(target.value.rendering) : target;
+    if (!snapshot.ok) return deletionError(visit, `cannot read the ${type} hooks: ${snapshot.problem}`);
+
+    const verdict = await runDeleteHooks(visit, type, snapshot.value.declarations?.hooks ?? []);
+    if (verdict?.phase === 'Failed')
+      return deletionError(visit, `${verdict.message}; mend it in Git, or delete it to run it again`);
+    if (verdict) return waitingFor(verdict.message);
+
+    await drop(visit, runFinalizer(type));
+  }
+
+  if (ledger.finalizers.includes(cleanupFinalizer(type))) {
+    // A restart would otherwise not know which kinds the hooks have.
+    const { target } = await targets.current(scene, cluster, context.wake);
+    if (target.ok) await surveyor.look(target.value.rendering);
+
+    await cleanUpDeleteHooks(visit, type, (await surveyor.lookWithoutSources()).hooks);
+    await drop(visit, cleanupFinalizer(type));
+  }
+
+  return undefined;
+}
+
+/** The last wave goes first, and the next begins when it is gone. */
+async function resourcesStage(visit: Visit): Promise<Finding | undefined> {
+  const { cluster, ledger, scene, surveyor } = visit;
+  const { annotations = {}, deletionTimestamp = '' } = scene.app.metadata;
+
+  const inBackground = ledger.finalizers.some((finalizer) => isCascade(finalizer) && finalizer.endsWith('/background'));
+  const doomed = await doomedResources(visit);
+  if (doomed.length === 0) return undefined;
+
+  const unconfirmed = doomed.find(({ option }) => option === 'confirm');
+  if (unconfirmed && !(Date.parse(annotations[DELETION_APPROVED_ANNOTATION] ?? '') >= Date.parse(deletionTimestamp))) {
+    return waitingFor(
+      `confirmation to delete ${describeResource(unconfirmed.ref)}; run \`okractl app confirm-deletion\``,
+    );
+  }
+
+  const lastWave = doomed.reduce((last, { live }) => Math.max(last, waveOf(live)), -Infinity);
+  const wave = doomed.filter(({ live }) => waveOf(live) === lastWave);
+
+  await Promise.all(
+    wave.map(async (found) => {
+      await releaseHook(cluster, found);
+      if (found.live.metadata.deletionTimestamp === undefined)
+        await cluster.delete(found.kind, found.live, inBackground ? 'Background' : 'Foreground');
+      surveyor.forget(found.ref);
+    }),
+  );
+
+  const [first = ''] = wave.map(({ ref }) => describeResource(ref));
+  return waitingFor(`the deletion of ${first}${doomed.length > 1 ? ` and ${doomed.length - 1} more` : ''}`);
+}
+
+async function doomedResources(visit: Visit): Promise<(Present & { option: string | undefined })[]> {
+  const { surveyor, scene } = visit;
+  const { uid, deletionTimestamp = '' } = scene.app.metadata;
+  const defaults = readOptions(scene.app.spec.syncPolicy?.syncOptions);
+
+  const { others, hooks } = await surveyor.lookWithoutSources();
+  const own = await surveyor.deletable([...others, ...hooks.filter(({ live }) => !isDeleteHook(live, 'PostDelete'))]);
+
+  const wanted = own
+    .filter(({ live }) => live.metadata.uid !== uid)
+    .map((found) => ({
+      ...found,
+      option: optionsFor(found.live, defaults.ok ? defaults.value : { Delete: 'confirm' }).Delete,
+    }))
+    .filter(({ option }) => option !== 'false');
+
+  const claims = wanted.length > 0 ? await freshClaims(visit, wanted, Date.parse(deletionTimestamp)) : undefined;
+  return wanted.filter(({ ref }) => !claims?.has(resourceKey(ref)));
+}
+
+async function drop({ ledger }: Visit, finalizer: string): Promise<void> {
+  ledger.finalizers = ledger.finalizers.filter((name) => name !== finalizer);
+  await ledger.save();
+}
+
+function waitingFor(what: string): Finding {
+  return { type: 'DeletionWarning', message: `waiting for ${what}` };
+}

@@ -1,0 +1,197 @@
+// What the delivery controller keeps between passes, and which kind of pass an Application gets.
+
+import { isUnderWay } from '../../api/application-operation.ts';
+import { sourcesOf } from '../../api/application-source.ts';
+import type { Application } from '../../api/application.ts';
+import { keyOf, type ObjectRef } from '../../api/object.ts';
+import { systemClock } from '../../base/clock.ts';
+import { accept, refuse, type Result } from '../../base/result.ts';
+import { isConflict, KubeError } from '../../clients/kube/errors.ts';
+import { specProblem } from '../../domain/application/check.ts';
+import { applicationLabel } from '../../domain/application/tracking.ts';
+import { Scripts } from '../../lang/scripts/scripts.ts';
+import type { ClusterAccess } from '../../runtime/clusters/access.ts';
+import type { Context, Outcome } from '../../runtime/controller.ts';
+import type { Sources } from '../../runtime/sources/sources.ts';
+import { ClusterPool } from './cluster/pool.ts';
+import { cascade, deletionError } from './deletion/cascade.ts';
+import { isCascade, isOurs } from './deletion/finalizers.ts';
+import { Judge } from './judge.ts';
+import { Ledger } from './ledger.ts';
+import { forgetMetrics, notePass } from './metrics.ts';
+import { deliver } from './pass.ts';
+import { destinationOf, readSurroundings, setScene, sourceObjection, type Surroundings } from './scene.ts';
+import { conditionsFor, describeApplication, type Finding } from './status.ts';
+import { Surveyor } from './survey.ts';
+import { end, terminate } from './sync/lifecycle.ts';
+import { heedTermination, settle, start, type OperationSetting } from './sync/operation.ts';
+import { Targets } from './targets.ts';
+import type { Visit } from './visit.ts';
+
+export interface DeliverySettings {
+  controlNamespace: string;
+  syncPeriodMs: number;
+  waveDelayMs: number;
+  clusters: ClusterAccess;
+  sources: Sources;
+}
+
+/** Hooks and unwatched objects give no news of their own while an Application is being deleted. */
+const WHILE_DELETING_MS = 2000;
+
+export class Engine {
+  readonly #settings: DeliverySettings;
+  readonly #pool: ClusterPool;
+  readonly #targets: Targets;
+  readonly #scripts = new Scripts();
+  readonly #judge = new Judge(this.#scripts);
+  readonly #memories = new Map<string, OperationSetting['memory']>();
+
+  constructor(settings: DeliverySettings) {
+    this.#settings = settings;
+    this.#pool = new ClusterPool(settings.clusters);
+    this.#targets = new Targets(settings.sources, systemClock, settings.syncPeriodMs);
+  }
+
+  async reconcile(app: Application, context: Context): Promise<Outcome> {
+    const startedAt = context.clock.now();
+    const key = keyOf(app.metadata);
+    const ledger = new Ledger(app, context);
+    const memory = this.#memories.get(key) ?? {};
+    this.#memories.set(key, memory);
+
+    if (heedTermination(ledger, startedAt)) await ledger.save();
+
+    const surroundings = await readSurroundings(context.cache, this.#settings.controlNamespace);
+    const visit = this.open(ledger, surroundings, context);
+    const wakeAt = app.metadata.deletionTimestamp
+      ? await this.#delete(visit, ledger, surroundings, context)
+      : await this.#deliver(visit, ledger, memory, context);
+
+    const server = visit.ok ? visit.value.scene.destination.server : (app.spec.destination.server ?? '');
+    notePass(app, { app: ledger.stored, server }, (context.clock.now() - startedAt) / 1000);
+    return { wakeAt };
+  }
+
+  /** Makes no call. */
+  open(ledger: Ledger, surroundings: Surroundings, context: Context): Result<Visit> {
+    const { controlNamespace, syncPeriodMs } = this.#settings;
+    const { cache, clock, mayWrite, wake } = context;
+    const app = ledger.stored;
+
+    if (app.metadata.namespace !== controlNamespace)
+      return refuse(`only Applications in the namespace ${controlNamespace} are delivered; move it there`);
+
+    const scene = setScene(app, surroundings);
+    if (!scene.ok) return scene;
+
+    const tenant = { label: applicationLabel(app.metadata), wake };
+    const cluster = this.#pool.connect(tenant, scene.value.destination, { clock, syncPeriodMs, mayWrite });
+    if (!cluster.ok) return cluster;
+
+    const surveyor = new Surveyor(scene.value, { cluster: cluster.value, tenant, judge: this.#judge, cache });
+    return accept({ scene: scene.value, cluster: cluster.value, surveyor, targets: this.#targets, ledger, context });
+  }
+
+  forget(ref: ObjectRef): void {
+    this.#pool.release(applicationLabel(ref));
+    this.#targets.forget(keyOf(ref));
+    this.#memories.delete(keyOf(ref));
+    forgetMetrics(keyOf(ref));
+  }
+
+  async close(): Promise<void> {
+    for (const key of this.#memories.keys()) forgetMetrics(key);
+
+    await Promise.all([this.#pool.close(), this.#scripts.close(), this.#settings.sources.close()]);
+  }
+
+  async #deliver(
+    opened: Result<Visit>,
+    ledger: Ledger,
+    memory: OperationSetting['memory'],
+    { clock, wake }: Context,
+  ): Promise<number | undefined> {
+    const { spec, metadata } = ledger.stored;
+    const { syncPeriodMs, waveDelayMs } = this.#settings;
+    ledger.isRefreshed = true;
+
+    const problem =
+      specProblem(spec) ?? (opened.ok ? sourceObjection(opened.value.scene, sourcesOf(spec)) : opened.problem);
+    if (problem !== undefined || !opened.ok) {
+      this.#pool.release(applicationLabel(metadata));
+      return refuseSpec(ledger, problem ?? '', clock.now()).then(() => undefined);
+    }
+
+    const { scene, cluster } = opened.value;
+    const sighting = await this.#targets.current(scene, cluster, wake);
+    const wakeAt = await cluster.inTurn(() => deliver(opened.value, sighting, { waveDelayMs, memory }));
+
+    // A poll that is overdue has been started by now.
+    const pollAt = this.#targets.nextPollAt(sighting);
+    return Math.min(wakeAt ?? Infinity, pollAt > clock.now() ? pollAt : clock.now() + syncPeriodMs);
+  }
+
+  async #delete(
+    opened: Result<Visit>,
+    ledger: Ledger,
+    surroundings: Surroundings,
+    context: Context,
+  ): Promise<number | undefined> {
+    const { stored: app, state } = ledger;
+    const now = context.clock.now();
+    if (!ledger.finalizers.some(isOurs)) return undefined;
+
+    if (state && isUnderWay(state))
+      settle(ledger, terminate(state, 'Operation terminated, since the Application is being deleted', now));
+
+    const cascades = ledger.finalizers.some(isCascade);
+    const isKnowable =
+      app.metadata.namespace === this.#settings.controlNamespace && surroundings.outdated === undefined;
+    const isClusterGone = isKnowable && destinationOf(app, surroundings).state === 'absent';
+    const wait = opened.ok ? await tryCascade(opened.value) : deletionError({ scene: { app } }, opened.problem);
+
+    if (wait && cascades && !isClusterGone) {
+      ledger.status = { ...ledger.status, conditions: conditionsFor(ledger.status, [wait], now) };
+      await ledger.save();
+      return now + WHILE_DELETING_MS;
+    }
+
+    ledger.finalizers = ledger.finalizers.filter((finalizer) => !isOurs(finalizer));
+    await ledger.save();
+
+    if (cascades && isClusterGone) {
+      context.announce({
+        type: 'Warning',
+        reason: 'ClusterGone',
+        message: 'its cluster is no longer registered, so it was released and nothing was deleted',
+      });
+    }
+    return undefined;
+  }
+}
+
+async function tryCascade(visit: Visit): Promise<Finding | undefined> {
+  try {
+    return await visit.cluster.inTurn(() => cascade(visit));
+  } catch (error) {
+    if (!(error instanceof KubeError) || isConflict(error)) throw error;
+    return deletionError(visit, visit.cluster.problemOf(error));
+  }
+}
+
+/** A sync that has begun waits for the spec to be mended, since another would run its hooks again. */
+async function refuseSpec(ledger: Ledger, message: string, now: number): Promise<void> {
+  if (ledger.operation && !isUnderWay(ledger.state)) start(ledger, ledger.operation, now);
+
+  const { state } = ledger;
+  if (state && isUnderWay(state))
+    settle(
+      ledger,
+      state.syncResult ? { ...state, message: `waiting, since ${message}` } : end(state, 'Error', message, now),
+    );
+
+  const findings = [{ type: 'InvalidSpecError', message }];
+  ledger.status = describeApplication(ledger.draft, { target: undefined, snapshot: undefined, findings }, now);
+  await ledger.save();
+}

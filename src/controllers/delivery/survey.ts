@@ -1,0 +1,215 @@
+// Looks at an Application's cluster, and compares what is there with what is declared. It changes nothing.
+
+import { applicationKind, type Application } from '../../api/application.ts';
+import type { Kind } from '../../api/kind.ts';
+import { refOf, resourceKey, type Resource, type ResourceRef } from '../../api/resource.ts';
+import { accept, refuse, type Result } from '../../base/result.ts';
+import type { Reader } from '../../clients/kube/access.ts';
+import { hookTypesOf } from '../../domain/application/role.ts';
+import { isTrackedBy, trackerOf } from '../../domain/application/tracking.ts';
+import type { Rendering } from '../../domain/application/rendering.ts';
+import { adoptionPatch, withKeptMarks } from './adoption.ts';
+import { neighboursOf, recordedClaims, type Claims } from './claims.ts';
+import type { Cluster } from './cluster/cluster.ts';
+import type { Tenant } from './cluster/inventory.ts';
+import { declare, type Declared, type KindLookup } from './declared.ts';
+import type { Judge } from './judge.ts';
+import { resourceObjection } from './permission.ts';
+import type { Scene } from './scene.ts';
+import { isPresent, type Found, type Item, type Present, type Snapshot } from './snapshot.ts';
+
+type Type = Pick<Resource, 'apiVersion' | 'kind'>;
+type Recorded = Partial<ResourceRef> & { version?: string | undefined };
+
+export interface SurveyTools {
+  cluster: Cluster;
+  tenant: Tenant;
+  judge: Judge;
+  /** Reads the management cluster. */
+  cache: Reader;
+}
+
+/** One pass may look many times. It asks the API server about an unwatched object only once. */
+export class Surveyor {
+  readonly #scene: Scene;
+  readonly #tools: SurveyTools;
+  readonly #unwatched = new Map<string, Promise<Resource | undefined>>();
+  readonly #kinds = new Map<string, Kind>();
+  #claims: Promise<Claims> | undefined;
+
+  constructor(scene: Scene, tools: SurveyTools) {
+    this.#scene = scene;
+    this.#tools = tools;
+  }
+
+  /** Rejects if the cluster cannot be read. Refuses a rendering that holds something that cannot be applied. */
+  async look(rendering: Pick<Rendering, 'objects'>): Promise<Result<Snapshot>> {
+    const kindOf = await this.#resolve(rendering.objects.map(({ object }) => object));
+
+    const declarations = declare(rendering, this.#scene, kindOf);
+    if (!declarations.ok) return declarations;
+
+    const { resources, skipped } = declarations.value;
+    const items = await Promise.all(resources.map((declared) => this.#item(declared)));
+
+    // Without that rule, self-heal would undo the very changes that it was meant to allow.
+    const { problem } = items.find((item) => item.problem !== undefined) ?? {};
+    if (problem !== undefined) return refuse(problem);
+
+    const undeclared = await this.#known(kindOf, [...resources, ...skipped]);
+    const others = await this.deletable(undeclared.filter((found) => !isHook(found)));
+
+    const adoptions = [...items.filter(({ sharedWith }) => sharedWith === undefined), ...others]
+      .filter(isPresent)
+      .flatMap((found) => {
+        const patch = adoptionPatch(found.live, this.#scene);
+        return patch ? [{ ...found, patch }] : [];
+      });
+
+    return accept({ declarations: declarations.value, items, others, hooks: this.#ownHooks(undeclared), adoptions });
+  }
+
+  /** For when the sources cannot be read, or do not matter. */
+  async lookWithoutSources(): Promise<Snapshot> {
+    const known = await this.#known(await this.#resolve([]), []);
+    const others = known.filter((found) => !isHook(found));
+
+    return { declarations: undefined, items: [], others, hooks: this.#ownHooks(known), adoptions: [] };
+  }
+
+  /** Those that are the Application's alone. Deleting a CRD deletes every object of its kind, so none is among them. */
+  async deletable(found: Present[]): Promise<Present[]> {
+    const own = found.filter(({ ref, live }) => this.isOwn(live) && ref.kind !== 'CustomResourceDefinition');
+    if (own.length === 0) return own;
+
+    const claimOn = await (this.#claims ??= this.neighbours().then(recordedClaims));
+    return own.filter(({ ref }) => claimOn(ref) === undefined);
+  }
+
+  isOwn(live: Resource): boolean {
+    return isTrackedBy(live, this.#scene.app.metadata.name, this.#scene.tracking);
+  }
+
+  /** Whatever stands under this name, whoever put it there. */
+  async find(kind: Kind | undefined, ref: ResourceRef): Promise<Found> {
+    const live = kind && (this.#tools.cluster.inventory.find(kind, ref) ?? (await this.#get(kind, ref)));
+    return { ref, kind, live, health: live && (await this.#tools.judge.health(live, this.#scene)) };
+  }
+
+  /** What was read of it from the API server no longer holds. */
+  forget(ref: ResourceRef): void {
+    this.#unwatched.delete(resourceKey(ref));
+  }
+
+  /** Stops watching the kinds that no look has needed. */
+  finish(): void {
+    this.#tools.cluster.inventory.keepOnly(this.#tools.tenant.label, [...this.#kinds.values()]);
+  }
+
+  async neighbours(): Promise<Application[]> {
+    const { items } = await this.#tools.cache.list(applicationKind, { namespace: this.#scene.app.metadata.namespace });
+    return neighboursOf(this.#scene, items);
+  }
+
+  /** Status names the kinds that earlier revisions had, so that they are watched after a restart too. */
+  async #resolve(declared: Type[]): Promise<KindLookup> {
+    const { cluster, tenant } = this.#tools;
+    const { resources = [], operationState } = this.#scene.app.status ?? {};
+
+    const types = [...declared, ...[...resources, ...(operationState?.syncResult?.resources ?? [])].map(typeOf)];
+    const found = new Map<string, Kind>();
+
+    await Promise.all(
+      [...new Map(types.map((type) => [idOf(type), type]))].map(async ([id, type]) => {
+        const kind = await cluster.kinds.resolve(type);
+        if (!kind) return;
+
+        // A kind that may not be applied is not watched either: the cluster's credentials may well not allow it.
+        if (this.#mayRead(kind)) {
+          if (!(await cluster.inventory.watch(tenant, kind))) return cluster.kinds.forget(type.apiVersion);
+          this.#kinds.set(id, kind);
+        }
+
+        found.set(id, kind);
+      }),
+    );
+
+    return (type) => found.get(idOf(type));
+  }
+
+  #mayRead({ apiVersion, kind, namespaced }: Kind): boolean {
+    const ref = refOf({ apiVersion, kind, metadata: { name: '' } });
+    if (this.#scene.isExcluded(ref, this.#scene.destination.server)) return false;
+
+    return namespaced || this.#tools.cluster.allowsClusterResources;
+  }
+
+  async #item(declared: Declared): Promise<Item> {
+    const { cluster, judge } = this.#tools;
+    const { ref, kind, object } = declared;
+
+    const objection = resourceObjection(ref, this.#scene, cluster);
+    const found = await this.find(objection === undefined ? kind : undefined, ref);
+    if (!isPresent(found))
+      return { ...found, kind, declared, objection, inSync: false, toApply: object, sharedWith: undefined };
+
+    const sharedWith = await this.#sharer(found.live);
+    const wanted = withKeptMarks(object, found.live, this.#scene, sharedWith !== undefined);
+    const comparison = await judge.compare(wanted, found, this.#scene, cluster);
+
+    return { ...found, ...comparison, declared, objection, sharedWith };
+  }
+
+  async #sharer(live: Resource): Promise<string | undefined> {
+    const tracker = trackerOf(live, this.#scene.tracking);
+    if (tracker === undefined || this.isOwn(live)) return undefined;
+
+    const holder = (await this.neighbours()).filter(({ metadata }) => metadata.name === tracker);
+    return recordedClaims(holder)(refOf(live));
+  }
+
+  /** What carries the Application's label, and what its status names: Argo CD's resources have no label yet. */
+  async #known(kindOf: KindLookup, except: Declared[]): Promise<Present[]> {
+    const { cluster, tenant } = this.#tools;
+
+    const watched = [...this.#kinds.values()].flatMap((kind) =>
+      cluster.inventory.labelled(kind, tenant.label).map((live) => ({ kind, ref: refOf(live) })),
+    );
+    const remembered = (this.#scene.app.status?.resources ?? []).map((entry) => {
+      const { group = '', kind = '', namespace = '', name = '' } = entry;
+      return { kind: kindOf(typeOf(entry)), ref: { group, kind, namespace, name } };
+    });
+
+    const candidates = new Map([...remembered, ...watched].map((candidate) => [resourceKey(candidate.ref), candidate]));
+    for (const { ref } of except) candidates.delete(resourceKey(ref));
+
+    const allowed = [...candidates.values()].filter(
+      ({ kind, ref }) =>
+        kind && ref.name !== '' && this.#mayRead(kind) && resourceObjection(ref, this.#scene, cluster) === undefined,
+    );
+    return (await Promise.all(allowed.map(({ kind, ref }) => this.find(kind, ref)))).filter(isPresent);
+  }
+
+  #ownHooks(found: Present[]): Present[] {
+    return found.filter((each) => isHook(each) && this.isOwn(each.live));
+  }
+
+  #get(kind: Kind, ref: ResourceRef): Promise<Resource | undefined> {
+    const answer = this.#unwatched.get(resourceKey(ref)) ?? this.#tools.cluster.get(kind, ref);
+
+    this.#unwatched.set(resourceKey(ref), answer);
+    return answer;
+  }
+}
+
+function isHook({ live }: Present): boolean {
+  return hookTypesOf(live) !== undefined;
+}
+
+function typeOf({ group, version = '', kind = '' }: Recorded): Type {
+  return { apiVersion: group ? `${group}/${version}` : version, kind };
+}
+
+function idOf({ apiVersion, kind }: Type): string {
+  return `${apiVersion}/${kind}`;
+}

@@ -1,0 +1,136 @@
+// What each Application's sources declare now. Polls run beside the passes, so a slow Git server delays no health report.
+
+import { isDeepStrictEqual } from 'node:util';
+import { sourcesOf, type Source } from '../../api/application-source.ts';
+import { REFRESH_ANNOTATION } from '../../api/application.ts';
+import { keyOf } from '../../api/object.ts';
+import type { Clock } from '../../base/clock.ts';
+import { accept, refuse, type Result } from '../../base/result.ts';
+import type { Sources } from '../../runtime/sources/sources.ts';
+import type { Cluster } from './cluster/cluster.ts';
+import { requestFor, sourceObjection, type Scene } from './scene.ts';
+import type { Target } from './target.ts';
+
+export interface Sighting {
+  target: Result<Target>;
+  /** When the repositories were asked. */
+  checkedAt: number;
+}
+
+interface Memory {
+  /** All that the sighting depends on but the repositories' content. */
+  inputs: unknown[];
+  first: Promise<Sighting>;
+  latest?: Sighting;
+  isPolling?: boolean;
+}
+
+export class Targets {
+  readonly #sources: Sources;
+  readonly #clock: Clock;
+  readonly #periodMs: number;
+  readonly #memories = new Map<string, Memory>();
+
+  constructor(sources: Sources, clock: Clock, periodMs: number) {
+    this.#sources = sources;
+    this.#clock = clock;
+    this.#periodMs = periodMs;
+  }
+
+  /** Waits only if nothing is known for this spec, or a refresh is asked for. `wake` is called when a poll finds news. */
+  async current(scene: Scene, cluster: Cluster, wake: () => void): Promise<Sighting> {
+    const now = this.#clock.now();
+    const refresh = scene.app.metadata.annotations?.[REFRESH_ANNOTATION];
+    if (refresh !== undefined) return this.#start(scene, cluster, now, refresh === 'hard').first;
+
+    const memory = this.#recall(scene, cluster) ?? this.#start(scene, cluster, now - this.#periodMs);
+    const sighting = memory.latest ?? (await memory.first);
+
+    if (!memory.isPolling && now >= this.nextPollAt(sighting)) {
+      memory.isPolling = true;
+
+      void this.#look(scene, cluster, sighting.checkedAt + 1).then((latest) => {
+        Object.assign(memory, { latest, isPolling: false });
+        if (!isDeepStrictEqual(latest.target, sighting.target)) wake();
+      });
+    }
+
+    return sighting;
+  }
+
+  /** As the repositories stood at `since` or later. */
+  async asOf(scene: Scene, cluster: Cluster, since: number): Promise<Sighting> {
+    const memory = this.#recall(scene, cluster);
+    const sighting = memory && (memory.latest ?? (await memory.first));
+
+    return sighting && sighting.checkedAt >= since ? sighting : this.#start(scene, cluster, since).first;
+  }
+
+  nextPollAt({ checkedAt }: Sighting): number {
+    return checkedAt + this.#periodMs;
+  }
+
+  /** The commits that the branches, tags and ranges of `sources` name at this moment. */
+  async pin(scene: Scene, sources: Source[]): Promise<Result<string[]>> {
+    const objection = sourceObjection(scene, sources);
+    if (objection !== undefined) return refuse(objection);
+
+    const resolved = await this.#sources.resolve(requestFor(scene, sources), this.#clock.now());
+    return resolved.ok ? accept(resolved.value.revisions) : resolved;
+  }
+
+  async at(
+    scene: Scene,
+    cluster: Cluster,
+    { sources, revisions }: Omit<Target, 'rendering'>,
+    afresh = false,
+  ): Promise<Result<Target>> {
+    const objection = sourceObjection(scene, sources);
+    if (objection !== undefined) return refuse(objection);
+
+    try {
+      const capabilities = (): ReturnType<Cluster['capabilities']> => cluster.capabilities();
+      const rendering = await this.#sources.render(requestFor(scene, sources), revisions, { capabilities, afresh });
+
+      return rendering.ok ? accept({ sources, revisions, rendering: rendering.value }) : rendering;
+    } catch (error) {
+      return refuse(cluster.problemOf(error));
+    }
+  }
+
+  forget(key: string): void {
+    this.#memories.delete(key);
+  }
+
+  #recall(scene: Scene, cluster: Cluster): Memory | undefined {
+    const memory = this.#memories.get(keyOf(scene.app.metadata));
+    return memory && isDeepStrictEqual(memory.inputs, inputsOf(scene, cluster)) ? memory : undefined;
+  }
+
+  #start(scene: Scene, cluster: Cluster, since: number, afresh = false): Memory {
+    const memory: Memory = { inputs: inputsOf(scene, cluster), first: this.#look(scene, cluster, since, afresh) };
+
+    this.#memories.set(keyOf(scene.app.metadata), memory);
+    return memory;
+  }
+
+  /** Never rejects. */
+  async #look(scene: Scene, cluster: Cluster, since: number, afresh = false): Promise<Sighting> {
+    const sources = sourcesOf(scene.app.spec);
+
+    const resolved = await this.#sources.resolve(requestFor(scene, sources), since);
+    if (!resolved.ok) return { target: resolved, checkedAt: this.#clock.now() };
+
+    const { revisions, checkedAt } = resolved.value;
+    return { target: await this.at(scene, cluster, { sources, revisions }, afresh), checkedAt };
+  }
+}
+
+/** Unchanged objects of the cache are the same objects, so comparing these is quick. */
+function inputsOf({ app, destination, surroundings }: Scene, cluster: Cluster): unknown[] {
+  const { project, destination: place } = app.spec;
+  const { secrets, configMaps } = surroundings;
+  const paths = app.metadata.annotations?.['argocd.argoproj.io/manifest-generate-paths'];
+
+  return [sourcesOf(app.spec), project, place, paths, destination.server, cluster.apiChanges, secrets, configMaps];
+}

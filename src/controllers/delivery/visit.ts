@@ -1,0 +1,43 @@
+// What one pass over an Application works with, once its cluster is known.
+
+import { resourceKey } from '../../api/resource.ts';
+import type { Context } from '../../runtime/controller.ts';
+import { mayHaveUnrecordedClaims, renderedKeys } from './claims.ts';
+import type { Cluster } from './cluster/cluster.ts';
+import type { Ledger } from './ledger.ts';
+import { setScene, type Scene } from './scene.ts';
+import type { Present } from './snapshot.ts';
+import type { Surveyor } from './survey.ts';
+import type { Targets } from './targets.ts';
+
+export interface Visit {
+  scene: Scene;
+  cluster: Cluster;
+  surveyor: Surveyor;
+  targets: Targets;
+  ledger: Ledger;
+  context: Context;
+}
+
+/** The last word before a deletion: which of `doomed` another Application's sources declare, and whose. */
+export async function freshClaims(visit: Visit, doomed: Present[], since: number): Promise<Map<string, string>> {
+  const { scene, cluster, surveyor, targets } = visit;
+  const claims = new Map<string, string>();
+
+  const doubtful = (await surveyor.neighbours()).filter((other) => mayHaveUnrecordedClaims(scene.app, other));
+
+  await Promise.all(
+    doubtful.map(async (other) => {
+      const theirScene = setScene(other, scene.surroundings);
+      const sighting = theirScene.ok ? await targets.asOf(theirScene.value, cluster, since) : undefined;
+
+      // What a broken Application last declared is in its status, which has been consulted already.
+      if (!sighting?.target.ok) return;
+
+      const keys = renderedKeys(sighting.target.value.rendering, other);
+      for (const { ref } of doomed) if (keys.has(resourceKey(ref))) claims.set(resourceKey(ref), other.metadata.name);
+    }),
+  );
+
+  return claims;
+}
