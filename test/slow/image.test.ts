@@ -43,6 +43,14 @@ test('the image has the three commands, no build tools, and the user that the ch
   expect(pods.okrad.containers[0].volumeMounts).toMatchObject([{ mountPath: image.env.HOME }]);
 });
 
+test('the image has the programs that fetch and render Applications', async () => {
+  const versionOf = (program) => runProgram(program, ['version'], { env: environment(), timeoutMs: 60_000 });
+
+  expect(await versionOf('helm')).toContain('v4.2');
+  expect(await versionOf('kustomize')).toContain('5.8.1');
+  expect(image.packages).toEqual(expect.arrayContaining(['ca-certificates', 'git', 'jsonnet', 'openssh-client']));
+});
+
 test("the chart's commands run in it: the Job installs the CRDs, and okrad finds a cluster in AWS", async () => {
   const [cluster, aws] = await Promise.all([freshCluster(), freshAws()]);
   const env = { ...environment(), ...aws.env, KUBECONFIG: cluster.kubeconfig };

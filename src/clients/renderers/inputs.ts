@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { mkdir } from 'node:fs/promises';
 import { join, posix } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import type { FileTree, TreeEntry } from '../../domain/application/file-tree.ts';
 import { parseYamlDocuments } from '../../lang/yaml.ts';
 
@@ -12,7 +13,8 @@ export interface Found extends Omit<TreeEntry, 'name'> {
 }
 
 const MAX_LINKS = 40;
-const MAX_LOOKUPS = 50_000;
+const MAX_LOOKUPS = 200_000;
+const MAX_NAME_BYTES = 255;
 const MAX_YAML_MIB = 4;
 
 export function keyOf(...parts: unknown[]): string {
@@ -57,8 +59,6 @@ export class Inputs {
 
   /** Follows links and `..` as the operating system would. The links become inputs, and what is found does not. */
   async find(path: string): Promise<Found | undefined> {
-    if (++this.#lookups > MAX_LOOKUPS) throw new Error(`the source refers to more than ${MAX_LOOKUPS} paths`);
-
     const ahead = path.split('/');
     const behind: string[] = [];
     let links = 0;
@@ -72,7 +72,7 @@ export class Inputs {
         if (behind.length === 0) throw outside(subject);
 
         const left = behind.join('/');
-        if ((await this.files.entry(left))?.type === 'folder') this.#passedFolders.add(left);
+        if ((await this.#entry(left))?.type === 'folder') this.#passedFolders.add(left);
         else isMissing = true;
 
         behind.pop();
@@ -80,7 +80,7 @@ export class Inputs {
       }
 
       const here = [...behind, name].join('/');
-      const entry = await this.files.entry(here);
+      const entry = await this.#entry(here);
       if (entry?.type !== 'link') {
         behind.push(name);
         continue;
@@ -95,7 +95,7 @@ export class Inputs {
       ahead.unshift(...target.split('/'));
     }
 
-    const entry = isMissing ? undefined : await this.files.entry(behind.join('/'));
+    const entry = isMissing ? undefined : await this.#entry(behind.join('/'));
     return entry && { path: behind.join('/'), type: entry.type, id: entry.id };
   }
 
@@ -140,7 +140,23 @@ export class Inputs {
     for (const path of this.#passedFolders) await mkdir(join(folder, path), { recursive: true });
   }
 
+  /** What is looked up may be any text, such as an inline patch. */
+  async #entry(path: string): Promise<TreeEntry | undefined> {
+    await this.#countLookup();
+
+    const isPossible = path.split('/').every((name) => Buffer.byteLength(name) <= MAX_NAME_BYTES);
+    return isPossible && !path.includes('\0') ? this.files.entry(path) : undefined;
+  }
+
+  /** A tree answers from memory, so a long walk would otherwise keep the event loop to itself. */
+  async #countLookup(): Promise<void> {
+    if (++this.#lookups > MAX_LOOKUPS) throw new Error(`its references take more than ${MAX_LOOKUPS} steps to follow`);
+    if (this.#lookups % 1000 === 0) await setImmediate();
+  }
+
   async #useLinksIn(folder: string): Promise<void> {
+    await this.#countLookup();
+
     for (const { name, type } of await this.files.list(folder)) {
       if (type === 'link') await this.use(posix.join(folder, name));
       if (type === 'folder') await this.#useLinksIn(posix.join(folder, name));

@@ -75,6 +75,8 @@ export class Workspace {
   readonly checkout: string;
   readonly home: string;
   readonly #signal: AbortSignal;
+  /** For all the programs of one render together. */
+  readonly #deadline = AbortSignal.timeout(TIMEOUT_MS);
   readonly #labels = new Map<string, string>();
 
   constructor(folder: string, signal: AbortSignal) {
@@ -108,15 +110,17 @@ export class Workspace {
       env,
       cwd: join(this.checkout, folder),
       timeoutMs: TIMEOUT_MS,
-      signal: this.#signal,
+      signal: AbortSignal.any([this.#signal, this.#deadline]),
       killGroup: true,
     };
 
     try {
       return await runProgram(SHELL, ['-c', WITHIN_MEMORY, name, path, ...leadingArgs, ...args], options);
     } catch (error) {
+      const failure = this.#deadline.aborted ? `did not finish within ${TIMEOUT_MS / 1000}s` : messageOf(error);
+
       // eslint-disable-next-line preserve-caught-error -- the cause says the same, but blames the shell
-      throw new Error(describeFailure(name, messageOf(error).replace(`${SHELL} `, '')));
+      throw new Error(describeFailure(name, failure.replace(`${SHELL} `, '')));
     }
   }
 

@@ -101,6 +101,16 @@ export function permittedRepository(job: RenderJob, written: string): ChartRepos
   return repository;
 }
 
+/**
+ * For a recipe's key, which may be shown: `charts` without their repositories' credentials. The project stands for them,
+ * since it decides which apply.
+ */
+export function withoutCredentials(job: RenderJob, charts: object[]): string {
+  return JSON.stringify(charts, (key, value: unknown) =>
+    key === 'repository' && value instanceof Object && 'url' in value ? [value.url, job.app.project] : value,
+  );
+}
+
 function isRegistry({ url }: ChartRepository): boolean {
   return !/^https?:\/\//i.test(url);
 }

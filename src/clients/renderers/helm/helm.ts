@@ -1,7 +1,7 @@
 // Renders a chart with `helm template`.
 
 import { join } from 'node:path';
-import type { ChartStore } from '../charts/store.ts';
+import { withoutCredentials, type ChartStore } from '../charts/store.ts';
 import { Inputs, keyOf } from '../inputs.ts';
 import type { Programs } from '../programs.ts';
 import type { Manifest, Recipe, Renderer, RenderJob } from '../renderer.ts';
@@ -56,7 +56,9 @@ async function prepare(job: RenderJob, programs: Programs, charts: ChartStore): 
   }
 
   const values = valueFiles.map(({ flag, id }) => [flag, id]);
-  return { key: keyOf('helm', inputs.key, folder, release, flags, values, dependencies), render };
+  const key = keyOf('helm', inputs.key, folder, release, flags, values, withoutCredentials(job, dependencies));
+
+  return { key, render };
 }
 
 async function optionFlags(job: RenderJob): Promise<string[]> {

@@ -4,7 +4,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { FileTree } from '../../../domain/application/file-tree.ts';
 import { formatYaml } from '../../../lang/yaml.ts';
-import { FRESH_MS, type ChartStore } from '../charts/store.ts';
+import { FRESH_MS, withoutCredentials, type ChartStore } from '../charts/store.ts';
 import { checkSchemas } from '../helm/schemas.ts';
 import { about, Inputs, keyOf } from '../inputs.ts';
 import type { Programs } from '../programs.ts';
@@ -62,7 +62,7 @@ async function prepare(job: RenderJob, programs: Programs, store: ChartStore): P
     return [{ text }];
   }
 
-  return { key: keyOf('kustomize', inputs.key, root, edits, flags, charts), render };
+  return { key: keyOf('kustomize', inputs.key, root, edits, flags, withoutCredentials(job, charts)), render };
 }
 
 async function flagsFor(job: RenderJob, charts: InflatedChart[]): Promise<string[]> {
