@@ -15,7 +15,7 @@ const LONG_PATH = `files/${'long-'.repeat(30)}/é.txt`;
 let published;
 
 beforeAll(async () => {
-  const files = { 'values-prod.yaml': 'a: 1', [LONG_PATH]: 'found' };
+  const files = { 'values.yaml': '{}', 'values-prod.yaml': 'a: 1', [LONG_PATH]: 'found' };
   published = await publish(['1.2.0', '1.10.0', '1.11.0-rc.1', '2.0.0+build'], files);
 });
 
@@ -97,7 +97,7 @@ test('dependencies come from repositories and registries with their credentials,
   const server = await serve(needingPassword(fromFolder));
   const registry = await serveRegistry({ '1.2.0': published('db-1.2.0.tgz') });
   const files = dependingOn(
-    { name: 'db', version: '1.x', repository: '@stable' },
+    { name: 'db', version: '~1.10', repository: '@stable' },
     { name: 'db', alias: 'old', version: '1.2.0', repository: `oci://${registry.host}/team` },
   );
 

@@ -46,12 +46,14 @@ const family = [
   },
 ];
 
+const settings = { 'kustomize.buildOptions': '--load-restrictor=LoadRestrictionsNone' };
+
 describe.each(family)('$name', ({ name, path, files, shared, content, options, stampOf }) => {
   const renderer = renderers[name];
 
   function job({ reference = '../base', stamp = 'x', changes = {}, ...more } = {}) {
     const all = { ...files(reference), [shared]: content('red'), 'other/file.yaml': 'a: 1', ...changes };
-    return jobFor(all, options(stamp), { path, ...more });
+    return jobFor(all, options(stamp), { path, settings, ...more });
   }
 
   const keyOf = async (variation?) => (await renderer.prepare(job(variation))).key;

@@ -129,7 +129,7 @@ test('a chart may depend on the chart that it lies in', async () => {
 
 test('a chart that asks for endless memory is ended', async () => {
   const files = chartAt('app', {}, '{{ repeat 2000000000 "x" | len }}');
-  expect(await problemOf(render(files))).toBe('helm needs more than the limit of 1 GiB of memory');
+  expect(await problemOf(render(files))).toBe('helm crashed, most likely at the limit of 1 GiB of memory');
 });
 
 const dependingOn = (dependency) => chartAt('app', { dependencies: [{ name: 'db', ...dependency }] });

@@ -12,6 +12,8 @@ export interface Found extends Omit<TreeEntry, 'name'> {
   path: string;
 }
 
+export const MAX_PATH_LENGTH = 4096;
+
 const MAX_LINKS = 40;
 const MAX_LOOKUPS = 200_000;
 const MAX_NAME_BYTES = 255;
@@ -59,6 +61,8 @@ export class Inputs {
 
   /** Follows links and `..` as the operating system would. The links become inputs, and what is found does not. */
   async find(path: string): Promise<Found | undefined> {
+    if (path.length > MAX_PATH_LENGTH) return undefined;
+
     const ahead = path.split('/');
     const behind: string[] = [];
     let links = 0;
@@ -89,6 +93,7 @@ export class Inputs {
       const target = (await this.files.read(here)).toString();
       subject = `the link ${here}`;
       if (posix.isAbsolute(target)) throw outside(subject);
+      if (target.length > MAX_PATH_LENGTH) throw new Error(`${subject} has too long a target`);
       if (++links > MAX_LINKS) throw new Error(`${subject} leads through more than ${MAX_LINKS} links`);
 
       this.#ids.set(here, `link ${entry.id}`);

@@ -27,6 +27,9 @@ const NO_NETWORK = 'http://127.0.0.1:0';
 
 const NOISE = /^(# Warning: |level=(INFO|WARN) |Use --debug flag).*\n?/gm;
 
+/** Go follows its reason with a dump of every goroutine, and only the end of that is kept. */
+const CRASH = /fp=0x\w+ sp=0x|out of memory|memory allocation error|bad_alloc|MemoryError/;
+
 export class Programs {
   readonly #install: () => Promise<string>;
   readonly #limit = pLimit(MAX_RUNNING);
@@ -104,7 +107,6 @@ export class Workspace {
       HTTP_PROXY: NO_NETWORK,
       HTTPS_PROXY: NO_NETWORK,
       GIT_ALLOW_PROTOCOL: 'none',
-      GOTRACEBACK: 'none',
     };
     const options = {
       env,
@@ -132,8 +134,8 @@ export class Workspace {
 }
 
 function describeFailure(name: string, failure: string): string {
-  if (/out of memory|cannot allocate memory|memory allocation|bad_alloc/i.test(failure)) {
-    return `${name} needs more than the limit of ${MAX_MEMORY_KIB / 2 ** 20} GiB of memory`;
+  if (CRASH.test(failure)) {
+    return `${name} crashed, most likely at the limit of ${MAX_MEMORY_KIB / 2 ** 20} GiB of memory`;
   }
 
   const printed = /^exited with status \d+: (.*)/s.exec(failure)?.[1];

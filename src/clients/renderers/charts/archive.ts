@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { FileTree, TreeEntry } from '../../../domain/application/file-tree.ts';
-import { about, folderOf, pathFrom } from '../inputs.ts';
+import { about, folderOf, MAX_PATH_LENGTH, pathFrom } from '../inputs.ts';
 
 export interface ArchivedFile {
   name: string;
@@ -34,6 +34,8 @@ export async function unpack(archive: Buffer): Promise<ArchivedFile[]> {
     const content = tar.subarray(at + BLOCK, at + BLOCK + size);
     const prefix = field(257, 6) === 'ustar' ? field(345, 155) : '';
     const name = longName ?? (prefix === '' ? field(0, 100) : `${prefix}/${field(0, 100)}`);
+
+    if (name.length > MAX_PATH_LENGTH) throw new Error('a name in the archive is too long');
 
     // A name of over 100 bytes is in an entry of its own before the file, in POSIX's form or GNU's.
     if (type === 'x') longName = /^\d+ path=(.*)$/m.exec(content.toString())?.[1];

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { EnvHttpProxyAgent, request, type Dispatcher } from 'undici';
 import { guardedLookup } from '../../../base/http.ts';
-import { parseHttpUrl } from '../../../base/url-guard.ts';
+import { parseHttpUrl, type AddressRule } from '../../../base/url-guard.ts';
 import type { ChartRepository } from '../renderer.ts';
 
 export interface Download {
@@ -15,6 +15,8 @@ export interface Download {
   authorization?: string | undefined;
   accept?: string;
   maxMib: number;
+  /** Default: link-local addresses. */
+  isForbidden?: AddressRule | undefined;
   signal: AbortSignal;
 }
 
@@ -63,7 +65,7 @@ export function basicAuthorization({ url, username, password }: ChartRepository)
 }
 
 async function followRedirects(what: Download): Promise<Answer> {
-  const first = guarded(what.url);
+  const first = guarded(what.url, what);
   let url = first;
 
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
@@ -73,14 +75,15 @@ async function followRedirects(what: Download): Promise<Answer> {
     const { location } = answer.headers;
     if (!REDIRECTS.has(answer.status) || location === undefined) return answer;
 
-    url = guarded(new URL(location, url).href);
+    url = guarded(new URL(location, url).href, what);
   }
 
   throw new Error(`the server redirects more than ${MAX_REDIRECTS} times`);
 }
 
-async function get(url: URL, { repository, authorization, accept, maxMib, signal }: Download): Promise<Answer> {
-  const dispatcher = connectionTo(url, repository);
+async function get(url: URL, what: Download): Promise<Answer> {
+  const { authorization, accept, maxMib, signal } = what;
+  const dispatcher = connectionTo(url, what);
   const headers = { 'user-agent': 'okra', authorization, accept };
 
   try {
@@ -103,9 +106,11 @@ async function get(url: URL, { repository, authorization, accept, maxMib, signal
   }
 }
 
-function connectionTo(url: URL, repository: ChartRepository): Dispatcher {
+function connectionTo(url: URL, what: Download): Dispatcher {
+  const { repository, isForbidden } = what;
   const { ca, cert, key, insecure, proxy, noProxy } = repository;
-  const lookup = guardedLookup();
+  const lookup = guardedLookup(isForbidden);
+  const proxyUrl = proxy && guarded(proxy, what).href;
 
   // Its archives may be on another host, which has a certificate of its own.
   const isOwnHost = url.hostname === new URL(repository.url.replace(/^(\w+:\/\/)?/, 'https://')).hostname;
@@ -115,12 +120,12 @@ function connectionTo(url: URL, repository: ChartRepository): Dispatcher {
     connect: { ...tls, lookup },
     requestTls: tls,
     proxyTls: { lookup },
-    ...(proxy && { httpProxy: guarded(proxy).href, httpsProxy: guarded(proxy).href, noProxy: noProxy ?? '' }),
+    ...(proxyUrl && { httpProxy: proxyUrl, httpsProxy: proxyUrl, noProxy: noProxy ?? '' }),
   });
 }
 
-function guarded(text: string): URL {
-  const url = parseHttpUrl(text);
+function guarded(text: string, { isForbidden }: Download): URL {
+  const url = parseHttpUrl(text, isForbidden);
   if (!url.ok) throw new Error(url.problem);
 
   return url.value;

@@ -9,13 +9,15 @@ const SCHEMA = 'values.schema.json';
 const REFERENCE_KEYS = new Set(['$ref', '$dynamicRef', '$recursiveRef', '$schema']);
 const BUILT_IN = /^https?:\/\/json-schema\.org\/(draft-0[467]\/|draft\/(2019-09|2020-12)\/)?schema#?$/;
 const MAX_CHARTS = 1000;
+const MAX_UNPACKED_MIB = 200;
 
 interface Tally {
   charts: number;
+  unpackedBytes: number;
 }
 
 /** Checks the chart in `folder`, and all that it holds. */
-export async function checkSchemas(folder: string, tally: Tally = { charts: 0 }): Promise<void> {
+export async function checkSchemas(folder: string, tally: Tally = { charts: 0, unpackedBytes: 0 }): Promise<void> {
   count(tally);
 
   const schema = await readFile(join(folder, SCHEMA)).catch(() => undefined);
@@ -34,6 +36,11 @@ async function checkArchive(path: string, archive: Buffer, tally: Tally): Promis
 
   for (const { name, content } of await about(path, () => unpack(archive))) {
     const parts = name.split(/[/\\]/);
+
+    tally.unpackedBytes += content.length;
+    if (tally.unpackedBytes > MAX_UNPACKED_MIB * 2 ** 20) {
+      throw new Error(`the charts that it holds unpack to more than ${MAX_UNPACKED_MIB} MiB`);
+    }
 
     if (parts.includes(SCHEMA)) await checkSchema(`${path}/${name}`, content);
     else if (parts.includes('charts') && parts.some((part) => part.endsWith('.tgz'))) {
