@@ -5,7 +5,6 @@ import type { Resource } from '../../api/resource.ts';
 import { messageOf } from '../../base/errors.ts';
 import { formatYaml } from '../../lang/yaml.ts';
 import { contentOf, fingerprint, liveFingerprint, withStoredData } from './content.ts';
-import { ownedBy, ownedPaths } from './fields.ts';
 import { withoutFilledIn } from './filled.ts';
 import { withLiveValues } from './ignored.ts';
 import { isSurelyApplied } from './local-rule.ts';
@@ -16,6 +15,7 @@ import { Recent } from './recent.ts';
 import { ignoringFor, type Ignoring } from './rules.ts';
 import { Selector, type JqRunner } from './selector.ts';
 import { asResource, select, without } from './tree.ts';
+import { trustedPaths } from './trusted.ts';
 
 export interface CompareInput {
   desired: Resource;
@@ -97,8 +97,9 @@ export class Comparer {
     if (isSurelyApplied(respectful, live)) return write([live, live]);
 
     const outcome = await dryRun(respectful, input);
-    if (outcome.type === 'predicted')
+    if (outcome.type === 'predicted') {
       return write([live, (await this.#isSame(outcome.object, live, ignoring)) ? live : outcome.object]);
+    }
 
     const reason = withoutSecretValues(outcome.message, respectful).replace(/\s+/g, ' ');
     return write([live, overlaid(live, respectful)], `# The cluster would refuse this: ${reason}\n`);
@@ -111,9 +112,9 @@ export class Comparer {
     const inDeclared = await this.#selector.find(declared, ignoring);
     const inLive = await this.#selector.find(live, ignoring);
 
-    const trusted = ownedBy(live, ({ manager = '' }) => ignoring.managers.includes(manager));
+    const trusted = trustedPaths(declared, live, ignoring.managers);
     const respectful = withLiveValues(
-      { value: declared, ignored: select(declared, [...inDeclared.paths, ...ownedPaths(declared, trusted)]) },
+      { value: declared, ignored: select(declared, [...inDeclared.paths, ...trusted]) },
       { value: live, ignored: select(live, inLive.paths) },
     );
 

@@ -5,7 +5,8 @@
 
 import type { FieldsEntry, Resource } from '../../api/resource.ts';
 import { parseJson } from '../../lang/json.ts';
-import { childOf, isEmpty, isList, isMapping, keysOf, mappingOf, type Mapping, type Path } from './tree.ts';
+import { isSecret } from './content.ts';
+import { childOf, isEmpty, isList, isMapping, keysOf, mappingOf, type Mapping } from './tree.ts';
 
 export const FIELD_MANAGER = 'okra-delivery';
 
@@ -20,7 +21,7 @@ export function isOurApply({ manager, operation, subresource }: FieldsEntry): bo
 }
 
 export function ownedBy(live: Resource, isWanted: (entry: FieldsEntry) => boolean): Owned {
-  return (live.metadata.managedFields ?? []).filter(isWanted).map(({ fieldsV1 = {} }) => fieldsV1);
+  return (live.metadata.managedFields ?? []).filter(isWanted).map((entry) => storedFields(entry, live));
 }
 
 export function below(owned: Owned, member: string): Owned {
@@ -47,25 +48,17 @@ export function itemNamer(owned: Owned): ItemNamer | undefined {
     `k:${goJson(mappingOf(keys, (key) => childOf(item, key) ?? (key === 'protocol' ? 'TCP' : undefined)))}`;
 }
 
-/** Where in `value` the fields are that are owned whole. */
-export function ownedPaths(value: unknown, owned: Owned): Path[] {
-  if (owned.length === 0) return [];
-  if (!isGranular(owned)) return owned.some(isEmpty) ? [[]] : [];
-
-  const nameOf = itemNamer(owned);
-  const under = (step: string | number, child: unknown, member: string): Path[] =>
-    ownedPaths(child, below(owned, member)).map((path) => [step, ...path]);
-
-  return isList(value) && nameOf
-    ? value.flatMap((item, index) => under(index, item, nameOf(item)))
-    : keysOf(value).flatMap((key) => under(key, childOf(value, key), `f:${key}`));
-}
-
 export function union(owned: Owned): Mapping {
   const members = new Set(membersOf(owned));
   const ownsItself = members.size > 0 && owned.some((set) => '.' in set || isEmpty(set));
 
   return { ...(ownsItself && { '.': {} }), ...mappingOf(members, (member) => union(below(owned, member))) };
+}
+
+/** An apply owns a Secret's `stringData`, which is stored in `data`. */
+export function storedFields({ fieldsV1 = {} }: FieldsEntry, live: Resource): Mapping {
+  const { 'f:stringData': stringData, ...rest } = fieldsV1;
+  return isSecret(live) && isMapping(stringData) ? union([rest, { 'f:data': stringData }]) : fieldsV1;
 }
 
 /** The part of `set` that `value` has. */

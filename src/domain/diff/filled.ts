@@ -44,8 +44,9 @@ function leave(desired: unknown, live: unknown, { key, ours, theirs }: Position)
     ours: below(ours, member),
     theirs: below(theirs, member),
   });
-  if (isMapping(desired))
+  if (isMapping(desired)) {
     return mappingOf(keysOf(desired), (name) => leave(desired[name], childOf(live, name), at(`f:${name}`, name)));
+  }
 
   const nameOf = itemNamer(theirs);
   if (!nameOf || !isList(desired) || !isList(live)) return desired;

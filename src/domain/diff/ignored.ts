@@ -92,8 +92,9 @@ function graftList(desired: Side<unknown[]>, live: Side<unknown[]>, owners: Owne
 
   const paired = new Set(partners);
   for (const [index, item] of live.value.entries()) {
-    if (!paired.has(index) && within(live.ignored, index) === true && wouldRemove(ownersOf(item)))
+    if (!paired.has(index) && within(live.ignored, index) === true && wouldRemove(ownersOf(item))) {
       items.splice(index, 0, item);
+    }
   }
 
   return items;

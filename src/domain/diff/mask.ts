@@ -11,8 +11,8 @@ const SENSITIVE_ANNOTATIONS = 'resource.sensitive.mask.annotations';
 const MASK = '++++++++';
 const CHANGED_MASK = '++++++++++++';
 
-/** The server prints a value of the wrong type in Go's way, and jq prints only the start of one. */
-const QUOTED_VALUES = /(?<=, got )[&{[].*|(?<=\b(?:string|number|object|array) \().*(?=\))/g;
+/** The server prints a value of the wrong type in Go's way, which no spelling of it matches. */
+const QUOTED_VALUES = /(?<=, got )[&{[].*/g;
 
 export function withoutSecretValues(message: string, object: Resource): string {
   if (!isSecret(object)) return message;

@@ -41,6 +41,13 @@ const IMPLIED = new Map<string, unknown>([
 /** Plain maps, which the server leaves out when they are empty. */
 const PLAIN_MAPS = /(\.metadata\.(labels|annotations)|\.spec\.nodeSelector|\.resources\.(limits|requests)|^\.data)$/;
 
+/** Lists that charts often leave empty. An unknown field is refused even when it is empty, so they go by name. */
+const PLAIN_LISTS = [
+  /\.(containers|initContainers)\.(args|command|env|envFrom|ports|volumeMounts)$/,
+  /\.template\.spec\.(imagePullSecrets|initContainers|tolerations|topologySpreadConstraints|volumes)$/,
+  /^\.(imagePullSecrets|rules|secrets|subjects)$/,
+];
+
 export function rootOf(object: Resource): Place {
   const isTyped = TYPED_GROUPS.includes(refOf(object).group) && object.kind !== 'ControllerRevision';
   return { parent: isTyped ? '' : undefined, key: '' };
@@ -55,8 +62,9 @@ export function meansTheSame(left: unknown, right: unknown, place: Place): boole
   if (left === right) return true;
   if (left === undefined || right === undefined) return isImplied(left ?? right ?? null, place);
 
-  if (isList(left) && isList(right))
+  if (isList(left) && isList(right)) {
     return left.length === right.length && left.every((item, index) => meansTheSame(item, right[index], place));
+  }
 
   if (isMapping(left) && isMapping(right)) {
     return [...new Set([...keysOf(left), ...keysOf(right)])].every((key) =>
@@ -72,9 +80,9 @@ function isImplied(value: unknown, place: Place): boolean {
   const path = pathOf(place);
   if (path === undefined) return false;
 
-  // In a plain map, null is an entry with an empty value.
-  if (value === null) return PLAIN_MAPS.test(path) || place.key === 'creationTimestamp';
-  if (isList(value)) return isEmpty(value);
+  const isPlainList = PLAIN_LISTS.some((pattern) => pattern.test(path));
+  if (value === null) return isPlainList || PLAIN_MAPS.test(path) || path.endsWith('.metadata.creationTimestamp');
+  if (isList(value)) return isEmpty(value) && isPlainList;
   if (isMapping(value)) return isEmpty(value) && PLAIN_MAPS.test(path);
 
   return (

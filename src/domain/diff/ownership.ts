@@ -4,7 +4,7 @@ import type { FieldsEntry, Resource } from '../../api/resource.ts';
 import { parseJson } from '../../lang/json.ts';
 import { TRACKING_ANNOTATION } from '../application/tracking.ts';
 import { isSecret, LAST_APPLIED, withStoredData } from './content.ts';
-import { below, declaredIn, FIELD_MANAGER, isOurApply, union } from './fields.ts';
+import { below, declaredIn, FIELD_MANAGER, isOurApply, storedFields, union } from './fields.ts';
 import { asResource, childOf, isMapping, type Mapping } from './tree.ts';
 
 export { FIELD_MANAGER };
@@ -20,7 +20,10 @@ export function transferredFields(live: Resource, trackingLabelKey: string): Fie
   if (moving.length === 0) return undefined;
 
   const merged = [...new Set([...entries.filter(isOurApply), ...moving])];
-  const fieldsV1 = union(merged.map((entry) => appliedFields(entry, live)));
+  const wroteLastApplied = moving.some(({ fieldsV1 = {} }) => ownsMark(fieldsV1, 'annotations', LAST_APPLIED));
+  const manifest = wroteLastApplied ? lastApplied(live) : undefined;
+
+  const fieldsV1 = union(merged.map((entry) => appliedFields(entry, live, manifest)));
   const ours = { ...merged[0], manager: FIELD_MANAGER, operation: 'Apply', fieldsType: 'FieldsV1', fieldsV1 };
 
   return [ours, ...entries.filter((entry) => !merged.includes(entry))];
@@ -31,8 +34,9 @@ function moves(entry: FieldsEntry, live: Resource, trackingLabelKey: string): bo
   if (subresource) return false;
   if (isOurApply(entry)) return isSecret(live) && 'f:stringData' in fieldsV1;
 
-  if ([FIELD_MANAGER, ...ARGO_MANAGERS, live.metadata.annotations?.[MIGRATION_ANNOTATION]].includes(manager))
+  if ([FIELD_MANAGER, ...ARGO_MANAGERS, live.metadata.annotations?.[MIGRATION_ANNOTATION]].includes(manager)) {
     return true;
+  }
 
   // Early releases of Argo CD applied under kubectl's name, as people do.
   return (
@@ -45,18 +49,13 @@ function ownsMark(fields: Mapping, map: 'labels' | 'annotations', key: string): 
   return ['metadata', map, key].reduce((owned, step) => below(owned, `f:${step}`), [fields]).length > 0;
 }
 
-function appliedFields({ manager, operation, fieldsV1 = {} }: FieldsEntry, live: Resource): Mapping {
-  const { 'f:status': status, ...fields } = fieldsV1;
-
-  if (operation === 'Apply') {
-    const { 'f:stringData': stringData, ...rest } = fields;
-    return isSecret(live) && isMapping(stringData) ? union([rest, { 'f:data': stringData }]) : fields;
-  }
+function appliedFields(entry: FieldsEntry, live: Resource, manifest: Resource | undefined): Mapping {
+  const { 'f:status': status, ...fields } = storedFields(entry, live);
 
   // A client-side apply also owns the defaults of its day. Were they ours, the next apply would work them out anew,
   // and an `imagePullPolicy` that came from an earlier `:latest` would change and restart the pods.
-  const manifest = manager !== FIELD_MANAGER && ownsMark(fields, 'annotations', LAST_APPLIED) && lastApplied(live);
-  return manifest ? declaredIn(manifest, fields) : fields;
+  const isClientSide = manifest && entry.operation !== 'Apply' && entry.manager !== FIELD_MANAGER;
+  return isClientSide ? declaredIn(manifest, fields) : fields;
 }
 
 /** It includes the annotation itself, so that the next apply removes that. */

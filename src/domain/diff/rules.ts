@@ -6,6 +6,7 @@ import { parseWith } from '../../api/kind.ts';
 import { refOf, type Resource, type ResourceRef } from '../../api/resource.ts';
 import { matchesGlob } from '../../lang/glob.ts';
 import { parseYaml } from '../../lang/yaml.ts';
+import { isSecret } from './content.ts';
 import type { Path } from './tree.ts';
 
 const CUSTOMIZATIONS = 'resource.customizations';
@@ -63,6 +64,11 @@ export function ignoringFor(object: Resource, own: IgnoreRule[], settings: Recor
   const isAggregated = ref.group === 'rbac.authorization.k8s.io' && Boolean(object.aggregationRule);
   if (ignoresAggregatedRoles && isAggregated) ignoring.paths.push(['rules']);
 
+  // A Secret is compared as it is stored.
+  if (isSecret(object)) {
+    ignoring.paths = ignoring.paths.map((path) => (path[0] === 'stringData' ? path.with(0, 'data') : path));
+  }
+
   return ignoring;
 }
 
@@ -110,8 +116,9 @@ function settingsOf(settings: Record<string, string>): Settings {
 
   // The older form is one key for all kinds.
   const older = read(customizations, settings[CUSTOMIZATIONS], `argocd-cm ${CUSTOMIZATIONS}`) ?? {};
-  for (const [name, entry] of Object.entries(older))
+  for (const [name, entry] of Object.entries(older)) {
     addRule(entry?.ignoreDifferences, `argocd-cm ${CUSTOMIZATIONS} ${name}`, scopeOf(name, '/'));
+  }
 
   const options = read(compareOptions, settings[COMPARE_OPTIONS], `argocd-cm ${COMPARE_OPTIONS}`);
   const made = { rules, ignoresAggregatedRoles: options?.ignoreAggregatedRoles ?? false };

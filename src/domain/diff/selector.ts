@@ -3,7 +3,6 @@
 import type { Resource } from '../../api/resource.ts';
 import type { Result } from '../../base/result.ts';
 import { contentOf, fingerprint } from './content.ts';
-import { withoutSecretValues } from './mask.ts';
 import { Recent } from './recent.ts';
 import type { Ignoring } from './rules.ts';
 import type { Path } from './tree.ts';
@@ -20,7 +19,7 @@ export interface Found {
 const REMEMBERED_RUNS = 20_000;
 
 /** As in Argo CD, an expression selects nothing in an object that lacks what it walks through. */
-const WRONG_SHAPE = /Cannot (iterate over|index)|\bnull \(null\)|requires string inputs/;
+const WRONG_SHAPE = /Cannot (iterate over|index)|cannot be matched/;
 
 export class Selector {
   readonly #jq: JqRunner;
@@ -40,11 +39,14 @@ export class Selector {
     for (const { expression, source } of expressions) {
       const key = fingerprint([print, expression]);
       const run = this.#runs.get(key) ?? (await this.#jq.jqPaths(expression, content));
-      this.#runs.set(key, run);
+
+      // A run that a limit or a shutdown stopped may end differently next time.
+      if (!('transient' in run)) this.#runs.set(key, run);
 
       if (run.ok) found.paths = found.paths.concat(run.value);
-      else if (!WRONG_SHAPE.test(run.problem))
-        found.problems.push(`${source}: ${JSON.stringify(expression)}: ${withoutSecretValues(run.problem, object)}`);
+      else if (!WRONG_SHAPE.test(run.problem)) {
+        found.problems.push(`${source}: ${JSON.stringify(expression)}: ${run.problem}`);
+      }
     }
 
     return found;
