@@ -2,11 +2,11 @@
 
 import type { Source, SourceType } from '../../api/application-source.ts';
 import { Lru } from '../../base/lru.ts';
+import { keyOf } from '../../clients/renderers/inputs.ts';
 import type { Renderer, Renderers, RenderJob } from '../../clients/renderers/renderer.ts';
 import type { FileTree } from '../../domain/application/file-tree.ts';
 import type { Capabilities, Rendering } from '../../domain/application/rendering.ts';
 import { directoryRenderer } from './directory.ts';
-import { fingerprint } from './fingerprint.ts';
 import { GENERATE_PATHS_ANNOTATION, watchedContent } from './generate-paths.ts';
 import { folderAt } from './paths.ts';
 import { about, allOf } from './problems.ts';
@@ -71,7 +71,7 @@ export class Assembly {
     await folderAt(files, open.path);
 
     // A sync that names a commit has that as its `targetRevision`.
-    const key = fingerprint([app.namespace, app.name, app.project, { ...source, targetRevision: '' }, content]);
+    const key = keyOf(app.namespace, app.name, app.project, { ...source, targetRevision: '' }, content);
     const earlier = order.afresh ? undefined : this.#standIns.get(key);
 
     if (earlier !== undefined && earlier !== revision) {
@@ -109,7 +109,7 @@ export class Assembly {
       destinationNamespace: request.destinationNamespace,
       settings: request.configMaps.find(({ metadata }) => metadata.name === 'argocd-cm')?.data ?? NO_SETTINGS,
       sourceObjection: (url) => request.sourceObjection(url),
-      chartRepository: (url) => repositories.chartRepository(url),
+      chartRepository: (url) => repositories.dependencyRepository(url),
       capabilities: () => {
         cluster.wasAsked = true;
         return order.capabilities();

@@ -2,11 +2,11 @@
 
 import { posix } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { keyOf, pathFrom } from '../../clients/renderers/inputs.ts';
 import type { Manifest, Recipe, Renderer, RenderJob } from '../../clients/renderers/renderer.ts';
 import type { FileTree } from '../../domain/application/file-tree.ts';
 import { decodeText } from '../../lang/encoding.ts';
 import { globProblem, matchesGlob } from '../../lang/glob.ts';
-import { fingerprint } from './fingerprint.ts';
 import { follow } from './paths.ts';
 
 interface Candidate {
@@ -42,7 +42,7 @@ export function directoryRenderer(jsonnet: Renderer): Renderer {
       }
 
       return {
-        key: fingerprint(candidates.map(({ file, id, recipe }) => [file, id, recipe?.key])),
+        key: keyOf(candidates.map(({ file, id, recipe }) => [file, id, recipe?.key])),
         render: (signal) => readManifests(job.files, candidates, signal),
       };
     },
@@ -66,7 +66,7 @@ async function findCandidates({ source, files, path: root }: RenderJob): Promise
     !matchesGlob(exclude, name);
 
   async function search(folder: string): Promise<void> {
-    const entries = await files.list(posix.join('/', root, folder).slice(1));
+    const entries = await files.list(pathFrom(root, folder));
 
     seen += entries.length;
     if (seen > MAX_ENTRIES) throw new Error(`${root || '.'} holds more files than the limit of ${MAX_ENTRIES}`);
@@ -78,8 +78,8 @@ async function findCandidates({ source, files, path: root }: RenderJob): Promise
       if (entry.type === 'folder') {
         if (recurse) await search(name);
       } else if (isWanted(name)) {
-        const target = entry.type === 'link' ? await follow(files, file) : { path: file, entry };
-        if (target?.entry.type === 'file') candidates.push({ file, path: target.path, id: target.entry.id });
+        const target = entry.type === 'link' ? await follow(files, file) : { ...entry, path: file };
+        if (target?.type === 'file') candidates.push({ file, path: target.path, id: target.id });
       }
     }
   }

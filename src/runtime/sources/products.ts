@@ -1,13 +1,13 @@
 // What recipes have given. It lasts while an Application holds it, and the most recent a little longer.
 
 import { setImmediate } from 'node:timers/promises';
-import { Lru } from '../../base/lru.ts';
 import type { SourceType } from '../../api/application-source.ts';
+import { Lru } from '../../base/lru.ts';
+import { keyOf } from '../../clients/renderers/inputs.ts';
 import type { Recipe } from '../../clients/renderers/renderer.ts';
 import { objectsIn } from '../../domain/application/objects.ts';
 import type { Rendered, Rendering } from '../../domain/application/rendering.ts';
 import type { Scripts } from '../../lang/scripts/scripts.ts';
-import { fingerprint } from './fingerprint.ts';
 import { valueOf } from './problems.ts';
 
 interface Product {
@@ -73,7 +73,7 @@ export class Products {
 
   /** The same parts give the same object. A source that only lends its files has no part. */
   combine(parts: (Part | undefined)[]): Rendering {
-    const contentKey = fingerprint(parts.map((part) => part?.contentKey)).slice(0, 16);
+    const contentKey = keyOf(parts.map((part) => part?.contentKey)).slice(0, 16);
     const key = `${contentKey} ${parts.map((part) => part?.product.serial).join()}`;
     let rendering = this.#renderings.get(key);
 

@@ -1,6 +1,7 @@
 // The repositories as one Application may read them: with its project's credentials, and within its project's limits.
 
 import {
+  displayRepoUrl,
   findRepository,
   hasCredentials,
   knownHosts,
@@ -48,23 +49,28 @@ export class Repositories {
     return new CommitTree(await this.#checkout(url, commit, 0));
   }
 
-  /** `spelled` may be a chart's `@name` or `alias:name`. Undefined if no Secret has that name. */
-  chartRepository(spelled: string): ChartRepository | undefined {
-    const { app, secrets, configMaps } = this.#request;
-    const alias = /^(?:@|alias:)(.*)/.exec(spelled)?.[1];
-    const url = alias === undefined ? spelled : repositoryUrlNamed(alias, app.project, secrets);
-    if (url === undefined) return undefined;
+  /** A chart may write `@name` or `alias:name` for a URL. Undefined if no Secret has that name. */
+  dependencyRepository(written: string): ChartRepository | undefined {
+    const { app, secrets } = this.#request;
+    const alias = /^(?:@|alias:)(.*)/.exec(written)?.[1];
+    const url = alias === undefined ? written : repositoryUrlNamed(alias, app.project, secrets);
 
+    return url === undefined ? undefined : this.chartRepository(url);
+  }
+
+  chartRepository(url: string): ChartRepository {
     const found = this.#chartCredentials(url);
     const hostname = /^(?:\w+:\/\/)?(?:[^/]*@)?([^/:]*)/.exec(url)?.[1] ?? '';
 
-    if (found.bearerToken && !found.password) throw new Error('its Secret sets bearerToken, which is only for Git');
+    if (found.bearerToken && !found.password) {
+      throw new Error(`the Secret of ${displayRepoUrl(url)} sets bearerToken, which is only for Git`);
+    }
 
     return {
       url: found.enableOCI ? url.replace(/^(\w+:\/\/)?/, 'oci://') : url,
       username: found.username,
       password: found.password,
-      ca: trustedCertificates(hostname, configMaps),
+      ca: trustedCertificates(hostname, this.#request.configMaps),
       cert: found.tlsClientCertData,
       key: found.tlsClientCertKey,
       insecure: found.insecure,

@@ -4,8 +4,8 @@ import type { Source } from '../../api/application-source.ts';
 import type { Clock } from '../../base/clock.ts';
 import { Lru } from '../../base/lru.ts';
 import { FULL_COMMIT } from '../../clients/git/refs.ts';
+import { keyOf } from '../../clients/renderers/inputs.ts';
 import type { ChartRequest, Charts } from '../../clients/renderers/renderer.ts';
-import { fingerprint } from './fingerprint.ts';
 import { valueOf } from './problems.ts';
 import type { Repositories } from './repositories.ts';
 
@@ -40,7 +40,7 @@ export class Revisions {
 
   async ofChart(source: Source, charts: Charts, request: ChartRequest, since: number): Promise<Answer> {
     const now = this.#clock.now();
-    const key = fingerprint(request.repository);
+    const key = keyOf(request.repository);
     const last = this.#rounds.get(key) ?? -Infinity;
     const askedAt = last >= since ? last : now;
 

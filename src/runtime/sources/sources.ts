@@ -99,32 +99,26 @@ export class Sources {
     await Promise.allSettled(this.#working);
   }
 
-  #resolve(source: Source, repositories: Repositories, since: number): Promise<Answer> {
-    return about(source, () =>
-      source.chart
-        ? this.#revisions.ofChart(source, this.#renderers.charts, this.#chartRequest(source, repositories), since)
-        : this.#revisions.ofGit(source, repositories, since),
-    );
+  async #resolve(source: Source, repositories: Repositories, since: number): Promise<Answer> {
+    if (!source.chart) return about(source, () => this.#revisions.ofGit(source, repositories, since));
+
+    return this.#revisions.ofChart(source, this.#renderers.charts, this.#chartRequest(source, repositories), since);
   }
 
-  #open(source: Source, revision: string, repositories: Repositories): Promise<OpenSource> {
-    return about(source, async () => {
-      if (revision === '') throw new Error('no revision is given for it');
+  async #open(source: Source, revision: string, repositories: Repositories): Promise<OpenSource> {
+    if (source.chart) {
+      const files = await this.#renderers.charts.open(this.#chartRequest(source, repositories), revision);
+      return { source, files, revision, path: '' };
+    }
 
-      const files = source.chart
-        ? await this.#renderers.charts.open(this.#chartRequest(source, repositories), revision)
-        : await repositories.files(source.repoURL, revision);
-
-      return { source, files, revision, path: source.chart ? '' : (source.path ?? '') };
-    });
+    const files = await about(source, () => repositories.files(source.repoURL, revision));
+    return { source, files, revision, path: source.path ?? '' };
   }
 
   #chartRequest({ repoURL, chart = '', helm }: Source, repositories: Repositories): ChartRequest {
     repositories.checkAllowed(repoURL);
 
     const repository = repositories.chartRepository(repoURL);
-    if (!repository) throw new Error('no repository Secret that this project may use has this name');
-
     return { repository, chart, passCredentials: helm?.passCredentials, signal: this.#closing.signal };
   }
 

@@ -21,7 +21,7 @@ export async function withOverrides(source: Source, files: FileTree, folder: str
   for (const name of ['.argocd-source.yaml', `.argocd-source-${appName}.yaml`]) {
     const file = posix.join(folder, name);
     const found = await follow(files, file);
-    if (found?.entry.type !== 'file') continue;
+    if (found?.type !== 'file') continue;
 
     const patch = parseYaml(decodeText(await files.read(found.path)).text);
     if (!patch.ok) throw new Error(`${file}: ${patch.problem}`);
