@@ -16,7 +16,7 @@ const ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t:
 const MAX_REREADING = 2 ** 24;
 
 /** Comments and strings are searched as well, so that no disagreement over where one ends can hide an import. */
-export function importsIn(code: string): Import[] {
+function importsIn(code: string): Import[] {
   const imports: Import[] = [];
   let charactersRead = 0;
 
