@@ -1,7 +1,7 @@
 // Argo CD's own verdicts on sources, destinations and sync windows.
 
 import { expect, test } from 'vitest';
-import { appOf, clusterOf, opened, tryProject } from '../project/fixtures.ts';
+import { appOf, clusterOf, opened, tryProject } from '../project/objects.ts';
 import { readCases } from '../support/cases.ts';
 
 const { cases } = readCases('projects.json');

@@ -27,6 +27,11 @@ export function globalProjectsOf(
   return accept([...new Set(names)]);
 }
 
+export function globalProjectNames(settings: Record<string, string>): string[] {
+  const entries = readSetting(settings.globalProjects ?? '');
+  return entries.ok ? entries.value.map(({ projectName }) => projectName) : [];
+}
+
 export function inherit(own: ProjectSpec, global: ProjectSpec): ProjectSpec {
   return {
     ...own,

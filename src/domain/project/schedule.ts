@@ -22,7 +22,7 @@ const TERM = /^(?:[*?]|(?<first>\w+)(?:-(?<last>\w+))?)(?:\/(?<step>\d+))?$/;
 
 const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
-const DAY_MS = 24 * HOUR_MS;
+const WEEK_MS = 7 * 24 * HOUR_MS;
 const REMEMBERED_ANSWERS = 16;
 
 const formats = new Map<string, Intl.DateTimeFormat>();
@@ -89,7 +89,7 @@ function listOf(word: string, { lowest, highest, names }: Field): string | undef
 
 /**
  * `onTheWall` knows only what clocks show. A time that they show twice starts the window twice. One that they skip
- * starts it late, by as much as was skipped, so that no freeze is lost to a change of clocks.
+ * starts it as they jump, so that no freeze is lost to a change of clocks.
  */
 function inZone(onTheWall: Schedule, format: Intl.DateTimeFormat): Schedule {
   const offsetAt = (time: number): number => {
@@ -97,22 +97,34 @@ function inZone(onTheWall: Schedule, format: Intl.DateTimeFormat): Schedule {
     return (sign === '+' ? 1 : -1) * (Number(hours) * HOUR_MS + Number(minutes) * MINUTE_MS);
   };
 
-  return (after) => {
-    const roughly = onTheWall(after + offsetAt(after));
-    if (roughly === Infinity) return roughly;
+  const next = (after: number, offset: number): number => {
+    const start = onTheWall(after + offset) - offset;
+    const change = start === Infinity ? undefined : firstWhen((time) => offsetAt(time) !== offset, after + 1, start);
+    if (change === undefined) return start;
 
-    const offsets = new Set([after - DAY_MS, after + DAY_MS, roughly - DAY_MS, roughly + DAY_MS].map(offsetAt));
-    const starts = [...offsets].flatMap((offset) => {
-      const start = onTheWall(after + offset) - offset;
-      if (start === Infinity) return [];
-
-      const actual = offsetAt(start);
-      const wasSkipped = actual > offset && offsetAt(start - (actual - offset)) === offset;
-      return actual === offset || wasSkipped ? [start] : [];
-    });
-
-    return Math.min(...starts);
+    const later = offsetAt(change);
+    return start < change + (later - offset) ? change : next(change - 1, later);
   };
+
+  return (after) => next(after, offsetAt(after));
+}
+
+/** The first moment from `from` to `to` at which `holds`, given that it then does so for a week. */
+function firstWhen(holds: (time: number) => boolean, from: number, to: number): number | undefined {
+  let [low, high] = [from - 1, Math.min(from + WEEK_MS, to)];
+
+  while (!holds(high)) {
+    if (high === to) return undefined;
+    [low, high] = [high, Math.min(high + WEEK_MS, to)];
+  }
+
+  while (high - low > 1) {
+    const middle = Math.floor((low + high) / 2);
+    if (holds(middle)) high = middle;
+    else low = middle;
+  }
+
+  return high;
 }
 
 /** An answer holds for every moment up to it, so all the Applications of a project share one calculation. */

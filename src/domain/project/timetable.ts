@@ -21,7 +21,7 @@ const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
 
 /** Windows can overlap for ever. A week of overlapping hours is still seen through. */
-const MAX_STEPS = 400;
+const MAX_STEPS = 200;
 const CACHE_SIZE = 512;
 
 const openings = new Map<string, Opening>();

@@ -2,6 +2,7 @@
 
 import { albConfigKind } from '../../api/alb-config.ts';
 import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from '../../api/analysis.ts';
+import { applicationKind } from '../../api/application.ts';
 import { awsBindingKind } from '../../api/aws-binding.ts';
 import { blocklistKind } from '../../api/blocklist.ts';
 import { cellKind } from '../../api/cell.ts';
@@ -11,19 +12,22 @@ import { experimentKind } from '../../api/experiment.ts';
 import type { Kind } from '../../api/kind.ts';
 import { nlbConfigKind } from '../../api/nlb-config.ts';
 import type { KubeObject } from '../../api/object.ts';
+import { projectKind, type AppProject } from '../../api/project.ts';
 import { route53ConfigKind } from '../../api/route53-config.ts';
 import type { Report } from '../../api/status.ts';
 import { targetGroupSetKind } from '../../api/target-group-set.ts';
 import { targetGroupKind } from '../../api/target-group.ts';
 import { assessBlocklist } from '../../controllers/cell/blocklist-controller.ts';
 import { assessTargetGroup } from '../../controllers/discovery/target-group-status.ts';
+import { specProblem } from '../../domain/application/check.ts';
 import { checkProblem } from '../../domain/check.ts';
+import { checkProjectSpec } from '../../domain/project/check.ts';
 import type { Remark } from '../manifests/manifest.ts';
 import { experimentRemarks, runRemarks, templateRemarks } from './analysis.ts';
 import { cellRemarks } from './cell.ts';
 import { bindingRemarks, clusterSetRemarks, targetGroupSetRemarks } from './discovery.ts';
 import type { Neighbours } from './neighbours.ts';
-import { errorsOf } from './problem.ts';
+import { errorsOf, remarkOf } from './problem.ts';
 import { configProblem } from './routers.ts';
 
 type Check<T> = (object: T, neighbours: Neighbours) => Remark[] | Promise<Remark[]>;
@@ -44,6 +48,8 @@ export const CONTROLLER_CHECKS = [
   checkOf(nlbConfigKind, configRemarks),
   checkOf(route53ConfigKind, configRemarks),
   checkOf(cellKind, cellRemarks),
+  checkOf(projectKind, projectRemarks),
+  checkOf(applicationKind, (app) => errorsOf(specProblem(app.spec), app)),
 ];
 
 /** Its check takes only an object that fits the kind's schema. */
@@ -53,6 +59,13 @@ function checkOf<T extends KubeObject>(kind: Kind<T>, check: Check<T>): { kind: 
 
 function configRemarks(config: KubeObject): Remark[] {
   return errorsOf(configProblem(config), config, ['spec']);
+}
+
+function projectRemarks(project: AppProject): Remark[] {
+  const checked = checkProjectSpec(project.spec);
+  if (!checked.ok) return errorsOf(checked.problem, project);
+
+  return checked.value.warnings.map((warning) => remarkOf('warning', warning, project));
 }
 
 function stalledRemarks({ state, message }: Report, object: KubeObject): Remark[] {

@@ -228,3 +228,26 @@ describe('what was written for mumoshu/okra', () => {
     ],
   ])('%s is pointed out', expectOne);
 });
+
+describe('Applications and projects', () => {
+  const argo = (kind, spec) => object(kind, spec, { apiVersion: ARGO });
+  const app = (more) => argo('Application', `project: default, destination: {name: blue}, ${more}`);
+  const SOURCE = 'source: {repoURL: "https://host/web", path: .}';
+
+  test.each([
+    ['no source', app(''), /error: Application web: spec: needs a source/],
+    ['a sync option', app(`${SOURCE}, syncPolicy: {syncOptions: [Prun=false]}`), /spec.syncPolicy.syncOptions: /],
+    ['a misspelt field', argo('AppProject', 'sourceRepo: []'), /unknown field; did you mean "sourceRepos"/],
+    ['signatures', argo('AppProject', 'signatureKeys: [{keyID: AB}]'), /error: .*spec.signatureKeys: okra cannot/],
+    [
+      'a schedule',
+      argo('AppProject', 'syncWindows: [{kind: deny, schedule: "0 25 * * *", duration: 1h}]'),
+      /error: .*spec.syncWindows\[0\].schedule: .*the hour must be from 0 to 23/,
+    ],
+    [
+      'a field with no effect',
+      argo('AppProject', 'orphanedResources: {}'),
+      /warning: .*orphanedResources: has no effect/,
+    ],
+  ])('%s', expectOne);
+});
