@@ -1,12 +1,58 @@
 // `okractl cluster`.
 
 import { Command, InvalidArgumentError } from 'commander';
+import { withControlSession } from '../control-namespace.ts';
 import { outputOption, parsePeriod } from '../flags.ts';
+import { formatOption, type FormatFlags } from '../listing-options.ts';
 import { withSession } from '../session.ts';
+import { addCommand } from './add-command.ts';
 import type { CanDeleteFlags } from './can-delete.ts';
 
+const actions = (): Promise<typeof import('./actions.ts')> => import('./actions.ts');
+
 export function clusterCommand(): Command {
-  return new Command('cluster').description('ask about workload clusters').addCommand(canDeleteCommand());
+  const cluster = new Command('cluster').description('register workload clusters, and ask about them');
+
+  cluster.addCommand(addCommand());
+
+  cluster
+    .command('list')
+    .description('list the registered clusters')
+    .addOption(formatOption('server'))
+    .action((flags: FormatFlags, command: Command) =>
+      withControlSession(command, async (session) => (await actions()).list(session, flags)),
+    );
+
+  cluster
+    .command('get')
+    .description('show registered clusters, without their credentials')
+    .argument('<server-or-name...>')
+    .addOption(formatOption('server').default('yaml'))
+    .action((words: string[], flags: FormatFlags, command: Command) =>
+      withControlSession(command, async (session) => (await actions()).get(session, words, flags)),
+    );
+
+  cluster
+    .command('rm')
+    .description("delete a cluster's Secret, and nothing in the cluster")
+    .argument('<server-or-name...>')
+    .option('-y, --yes', 'even if Applications are delivered to it')
+    .action((words: string[], flags: { yes?: true }, command: Command) =>
+      withControlSession(command, async (session) => (await actions()).remove(session, words, flags)),
+    );
+
+  cluster
+    .command('rotate-auth')
+    .description("replace the token of a cluster's service account")
+    .argument('<server-or-name>')
+    .option('--cluster-context <name>', 'make and revoke tokens as this context (default: as the service account)')
+    .action((word: string, _flags: object, command: Command) =>
+      withControlSession(command, async (session) =>
+        (await actions()).rotate(session, word, command.optsWithGlobals()),
+      ),
+    );
+
+  return cluster.addCommand(canDeleteCommand());
 }
 
 function canDeleteCommand(): Command {

@@ -1,0 +1,41 @@
+// `okractl admin`.
+
+import { Command, InvalidArgumentError } from 'commander';
+import { withControlSession } from '../control-namespace.ts';
+import type { ImportFlags } from './backup.ts';
+
+export function adminCommand(): Command {
+  const admin = new Command('admin').description("back up and restore delivery, in Argo CD's format");
+
+  admin
+    .command('export')
+    .description('print the settings, Secrets, projects and Applications, with their credentials')
+    .option('-o, --out <file>', 'write to this file, which only you can read', '-')
+    .action(({ out }: { out: string }, command: Command) =>
+      withControlSession(command, async (session) => (await import('./backup.ts')).exportTo(session, out)),
+    );
+
+  admin
+    .command('import')
+    .description('create and update what a backup holds')
+    .argument('<file>', 'or - for stdin')
+    .option('--dry-run', 'have the cluster check each change, and make none')
+    .option('--prune', "delete the Secrets, projects and Applications that it lacks; an Application's resources stay")
+    .option('--skip-resources-with-label <key=value>', 'leave these alone', parseLabel)
+    .option('--ignore-tracking', 'keep the marks by which an Application tracks an object that exists')
+    .option('--verbose', 'also list what is unchanged')
+    .action((file: string, _flags: ImportFlags, command: Command) =>
+      withControlSession(command, async (session) =>
+        (await import('./backup.ts')).importFrom(session, file, command.optsWithGlobals()),
+      ),
+    );
+
+  return admin;
+}
+
+function parseLabel(text: string): { key: string; value: string } {
+  const [key, value, ...more] = text.split('=');
+  if (key && value !== undefined && more.length === 0) return { key, value };
+
+  throw new InvalidArgumentError('Write key=value.');
+}

@@ -1,0 +1,35 @@
+// Prints projects, repositories and clusters in the format that `-o` names.
+
+import { printObject } from './output.ts';
+import { printable } from './printable.ts';
+import { table } from './table.ts';
+
+export interface Layout<T> {
+  /** By heading. */
+  columns: Record<string, (item: T, index: number) => string | undefined>;
+  /** For the brief format. */
+  word?: (item: T) => string;
+}
+
+/** As data, a list is an array and one item is an object, as Argo CD prints them. */
+export function printListing<T extends object>(found: T[] | T, format: string, { columns, word }: Layout<T>): void {
+  if (format === 'json' || format === 'yaml') return printObject(found, format);
+
+  const items = Array.isArray(found) ? found : [found];
+  if (format !== 'wide' && word) return printRows(items.map((item) => [word(item)]));
+
+  const rows = items.map((item, index) => Object.values(columns).map((cell) => cell(item, index) || '-'));
+  printRows([Object.keys(columns), ...rows]);
+}
+
+export function printRows(rows: string[][]): void {
+  for (const line of table(rows.map((row) => row.map(printable)))) console.log(line);
+}
+
+export function say(result: string): void {
+  console.log(printable(result));
+}
+
+export function warn(warning: string): void {
+  console.error(printable(`Warning: ${warning}`));
+}

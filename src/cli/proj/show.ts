@@ -1,0 +1,131 @@
+// Prints projects and their windows.
+
+import { secretText } from '../../api/core.ts';
+import { CLUSTER_SECRET_TYPE } from '../../api/labels.ts';
+import type { AppProject, DestinationRule, KindRule, ProjectSpec, SyncWindow } from '../../api/project.ts';
+import { displayRepoUrl, REPOSITORY_SECRET_TYPE } from '../../api/repository.ts';
+import { isForbidden } from '../../clients/kube/errors.ts';
+import { globalProjectsOf } from '../../domain/project/inheritance.ts';
+import { openProject } from '../../domain/project/project.ts';
+import { isActive, readWindow } from '../../domain/project/window.ts';
+import { listSecrets, readSettings } from '../../operations/control.ts';
+import { getProject, listProjects } from '../../operations/project/store.ts';
+import type { FormatFlags } from '../listing-options.ts';
+import { printListing, printRows, warn, type Layout } from '../listing.ts';
+import { printObject } from '../output.ts';
+import type { Session } from '../session.ts';
+
+const PROJECTS: Layout<AppProject> = {
+  word: ({ metadata }) => metadata.name,
+  columns: {
+    NAME: ({ metadata }) => metadata.name,
+    DESCRIPTION: ({ spec }) => spec.description,
+    DESTINATIONS: ({ spec }) => summary(spec.destinations?.map(destinationText), 'destinations'),
+    SOURCES: ({ spec }) => summary(spec.sourceRepos?.map(displayRepoUrl), 'repositories'),
+    'CLUSTER-RESOURCES': ({ spec }) => summary(spec.clusterResourceWhitelist?.map(kindText), 'kinds'),
+    WINDOWS: ({ spec }) => String(spec.syncWindows?.length ?? 0),
+  },
+};
+
+const WINDOWS: Layout<SyncWindow> = {
+  columns: {
+    ID: (_window, index) => String(index),
+    STATUS: windowStatus,
+    KIND: ({ kind }) => kind,
+    SCHEDULE: ({ schedule }) => schedule,
+    DURATION: ({ duration }) => duration,
+    TIMEZONE: ({ timeZone }) => timeZone || 'UTC',
+    APPLICATIONS: ({ applications }) => applications?.join(','),
+    NAMESPACES: ({ namespaces }) => namespaces?.join(','),
+    CLUSTERS: ({ clusters }) => clusters?.join(','),
+    MATCH: ({ andOperator }) => (andOperator ? 'All' : 'Any'),
+    MANUALSYNC: ({ manualSync }) => (manualSync ? 'Enabled' : 'Disabled'),
+    SYNCOVERRUN: ({ syncOverrun }) => (syncOverrun ? 'Enabled' : 'Disabled'),
+  },
+};
+
+export async function list(session: Session, { output }: FormatFlags): Promise<void> {
+  const { items, invalid } = await listProjects(session);
+
+  printListing(items, output, PROJECTS);
+  for (const { object, problem } of invalid) warn(`AppProject ${object.metadata.name} is invalid: ${problem}`);
+}
+
+export async function get(session: Session, name: string, { output }: FormatFlags): Promise<void> {
+  const project = await getProject(session, name);
+  if (output === 'json' || output === 'yaml') return printObject(project, output);
+
+  const [projects, settings, scoped] = await Promise.all([
+    listProjects(session),
+    readSettings(session),
+    scopedTo(session, name),
+  ]);
+  const globals = globalProjectsOf(project.metadata, settings);
+  const opened = openProject(name, { projects, settings, secrets: [] });
+
+  const sections: Record<string, string[]> = {
+    Name: [name],
+    ...rulesOf(project.spec),
+    'Its own repositories and clusters': scoped,
+    'Inherits from': globals.ok ? globals.value : [],
+    Warnings: opened.ok ? opened.value.warnings : [],
+    Refused: opened.ok ? [] : [opened.problem],
+  };
+
+  printRows(
+    Object.entries(sections).flatMap(([title, lines]) => lines.map((line, at) => [at === 0 ? `${title}:` : '', line])),
+  );
+}
+
+export async function listWindows(session: Session, name: string, { output }: FormatFlags): Promise<void> {
+  printListing((await getProject(session, name)).spec.syncWindows ?? [], output, WINDOWS);
+}
+
+function rulesOf(spec: ProjectSpec): Record<string, string[]> {
+  const orNone = (lines: string[] = []): string[] => (lines.length > 0 ? lines : ['none']);
+  const windowText = (window: SyncWindow): string =>
+    `${window.kind ?? ''} "${window.schedule ?? ''}" for ${window.duration ?? ''} (${windowStatus(window)})`;
+
+  return {
+    Description: spec.description ? [spec.description] : [],
+    Destinations: orNone(spec.destinations?.map(destinationText)),
+    Clusters: spec.permitOnlyProjectScopedClusters ? ['only its own'] : [],
+    Repositories: orNone(spec.sourceRepos?.map(displayRepoUrl)),
+    'Allowed cluster resources': orNone(spec.clusterResourceWhitelist?.map(kindText)),
+    'Denied cluster resources': spec.clusterResourceBlacklist?.map(kindText) ?? [],
+    'Allowed namespaced resources': orNone(spec.namespaceResourceWhitelist?.map(kindText) ?? ['all']),
+    'Denied namespaced resources': spec.namespaceResourceBlacklist?.map(kindText) ?? [],
+    'Sync windows': spec.syncWindows?.map(windowText) ?? [],
+  };
+}
+
+/** Someone who may read projects may well not read Secrets. */
+async function scopedTo(session: Session, name: string): Promise<string[]> {
+  try {
+    return (await listSecrets(session, REPOSITORY_SECRET_TYPE, CLUSTER_SECRET_TYPE))
+      .filter((secret) => secretText(secret, 'project')?.trim() === name)
+      .map((secret) => displayRepoUrl(secretText(secret, 'url') ?? secretText(secret, 'server') ?? ''));
+  } catch (error) {
+    if (isForbidden(error)) return ['unknown: you may not list Secrets'];
+    throw error;
+  }
+}
+
+function windowStatus(spec: SyncWindow): string {
+  const window = readWindow(spec);
+  if (!window.ok) return 'Invalid';
+
+  return isActive(window.value, Date.now()) ? 'Active' : 'Inactive';
+}
+
+function destinationText({ server, name, namespace = '' }: DestinationRule): string {
+  return `${server || name || ''},${namespace}`;
+}
+
+function kindText({ group, kind, name }: KindRule): string {
+  return name ? `${group}/${kind}/${name}` : `${group}/${kind}`;
+}
+
+function summary(texts: string[] | undefined, plural: string): string | undefined {
+  return texts && texts.length > 1 ? `${texts.length} ${plural}` : texts?.[0];
+}
