@@ -51,8 +51,9 @@ export function newestAllowed(constraint: Constraint, texts: string[]): string |
 
   for (const text of texts) {
     const version = parseVersion(text);
-    if (version && allows(constraint, version) && (!newest || version.compare(newest.version) > 0))
+    if (version && allows(constraint, version) && (!newest || version.compare(newest.version) > 0)) {
       newest = { text, version };
+    }
   }
 
   return newest?.text;

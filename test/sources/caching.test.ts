@@ -122,7 +122,7 @@ test('a name that resolves to a forbidden address is not called', async () => {
   const mirrors = freshMirrors({ isForbidden: () => true });
 
   for (const named of [`https://localhost:${port}/app.git`, `ssh://git@localhost:${port}/app.git`]) {
-    await expect(mirrors.lend((borrow) => borrow(remote(named)).refs(0).answer)).rejects.toThrow(
+    await expect(mirrors.lend((borrow) => borrow(remote(named)).refs(0))).rejects.toThrow(
       /localhost resolves to .*, a link-local address/,
     );
   }

@@ -141,8 +141,9 @@ test('a failure is shared until a later answer is asked for', async () => {
   const pinned = request({ repoURL: url, path: 'app', targetRevision: commit }, { configMaps });
   const since = tick();
 
-  for (const asked of [at(url), at(url), pinned, pinned])
+  for (const asked of [at(url), at(url), pinned, pinned]) {
     expect(await problem(asked, noCluster, since)).toContain('503');
+  }
   expect(requests).toHaveLength(2);
 
   isDown = false;

@@ -81,3 +81,20 @@ test('an answer serves all who accept its age, and says when it was asked for', 
   expect((await sources.resolve(asked, first + 1)).value).toEqual({ revisions: [after], checkedAt: later });
   expect(namesIn(await rendering(asked))).toEqual(['forced']);
 });
+
+test('all who come too late for the question in flight share the next one', async () => {
+  const calls = recordGit();
+  const { sources, tick } = freshSources();
+  const answers = [];
+
+  for (let count = 0; count < 50; count++) {
+    const since = tick();
+    answers.push(sources.resolve(at('main'), since).then(({ value }) => value.checkedAt >= since));
+
+    // Lets a question start, but no answer arrive.
+    for (let turn = 0; turn < 10; turn++) await Promise.resolve();
+  }
+
+  expect(new Set(await Promise.all(answers))).toEqual(new Set([true]));
+  expect(calls('ls-remote')).toHaveLength(2);
+});

@@ -13,8 +13,6 @@ class Link {
 /** An object is written as YAML, and a list as several documents. `null` deletes a file or folder. */
 export type Files = Record<string, string | Buffer | Link | object | object[] | null>;
 
-export type TestRepository = Awaited<ReturnType<typeof freshRepository>>;
-
 const env = {
   PATH: process.env.PATH,
   GIT_CONFIG_GLOBAL: '/dev/null',
@@ -38,7 +36,7 @@ export function writeFiles(folder: string, files: Files) {
 
     if (content instanceof Link) symlinkSync(content.target, path);
     else if (typeof content === 'string' || Buffer.isBuffer(content)) writeFileSync(path, content);
-    else
+    else {
       writeFileSync(
         path,
         [content]
@@ -46,6 +44,7 @@ export function writeFiles(folder: string, files: Files) {
           .map((object) => formatYaml(object))
           .join('---\n'),
       );
+    }
   }
 }
 

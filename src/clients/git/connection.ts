@@ -60,7 +60,7 @@ export function secretsOf(remote: Remote): string[] {
 
 async function overHttp(
   { repository, trust }: Remote,
-  { host, url }: Extract<Address, { transport: 'http' }>,
+  { url }: Extract<Address, { transport: 'http' }>,
   { scratch, isForbidden }: Means,
 ): Promise<Connection> {
   const { proxy, noProxy, insecure, tlsClientCertData, tlsClientCertKey } = repository;

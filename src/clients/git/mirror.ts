@@ -27,9 +27,9 @@ export interface Facilities {
   inTurn<T>(host: string, call: () => Promise<T>): Promise<T>;
 }
 
-interface Question<T> {
+interface Listing {
   askedAt: number;
-  answer: Promise<T>;
+  refs: Refs;
 }
 
 interface Disk {
@@ -58,7 +58,9 @@ export class Mirror implements ObjectStore {
   readonly #shared: Facilities;
   readonly #fetches = new Map<string, { failedAt?: number; commit: Promise<Commit> }>();
   #remote: Remote;
-  #listing: Question<Refs> | undefined;
+  #listing: { askedAt: number; answer: Promise<Listing> } | undefined;
+  #nextListing: Promise<Listing> | undefined;
+  #lastListing: Promise<unknown> = Promise.resolve();
   #disk: Promise<Disk> | undefined;
   #lastFetch: Promise<unknown> = Promise.resolve();
   #refresh: { serial: number; done: Promise<unknown> } = { serial: 0, done: Promise.resolve() };
@@ -80,13 +82,11 @@ export class Mirror implements ObjectStore {
   }
 
   /** The refs as they stood at `since` or later. A failure is shared like any other answer. */
-  refs(since: number): Question<Refs> {
-    if (this.#listing === undefined || this.#listing.askedAt < since) {
-      const answer = this.#call(['ls-remote'], [], LIST_TIMEOUT_MS).then((listing) => new Refs(listing));
-      this.#listing = { askedAt: this.#shared.clock.now(), answer };
-    }
+  refs(since: number): Promise<Listing> {
+    if (this.#listing && this.#listing.askedAt >= since) return this.#listing.answer;
 
-    return this.#listing;
+    // All who come too late for the question in flight share the next one, so a crowd costs two calls.
+    return (this.#nextListing ??= this.#lastListing.then(() => this.#list()));
   }
 
   forgetFailuresBefore(time: number): void {
@@ -138,6 +138,16 @@ export class Mirror implements ObjectStore {
     await disk.reader.close();
     await this.#lastFetch;
     await removeFolder(disk.gitDir);
+  }
+
+  #list(): Promise<Listing> {
+    const askedAt = this.#shared.clock.now();
+    const answer = this.#call(['ls-remote'], [], LIST_TIMEOUT_MS).then((text) => ({ askedAt, refs: new Refs(text) }));
+
+    this.#listing = { askedAt, answer };
+    this.#nextListing = undefined;
+    this.#lastListing = answer.catch(() => undefined);
+    return answer;
   }
 
   #queueFetch(id: string, serial: number): Promise<Commit> {

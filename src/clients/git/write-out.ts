@@ -36,8 +36,9 @@ export async function writeOut(tree: FileTree, paths: string[], folder: string):
     const target = join(folder, path);
 
     bytes += content.length;
-    if (bytes > MAX_BYTES)
+    if (bytes > MAX_BYTES) {
       throw new Error(`the files to render are larger than the limit of ${MAX_BYTES / 2 ** 20} MiB`);
+    }
 
     if (type === 'file') await writeFile(target, content, { flag: REPLACE_NO_LINK });
     else if (!(await lstat(target).catch(() => undefined))) await symlink(content, target);

@@ -88,8 +88,9 @@ function isList({ kind, items }: Mapping): boolean {
 function readObject(value: unknown, field: string): Result<Rendered['object']> {
   const at = (path: string): string => [field, path].filter(Boolean).join('.');
 
-  if (!isMapping(value))
+  if (!isMapping(value)) {
     return refuse(`${field || 'the document'} is not an object with apiVersion, kind and metadata`);
+  }
 
   const lacking = ['apiVersion', 'kind'].find((key) => !value[key]);
   if (lacking) return refuse(`${at(lacking)} is missing`);

@@ -103,8 +103,9 @@ async function readManifests(files: FileTree, candidates: Candidate[], signal: A
     const content = await files.read(path);
 
     bytes += content.length;
-    if (bytes > MAX_BYTES)
+    if (bytes > MAX_BYTES) {
       throw new Error(`${file}: the folder's manifests pass the limit of ${MAX_BYTES / 2 ** 20} MiB`);
+    }
 
     const { text, garbledAt } = decodeText(content);
     if (text.includes(SKIP_MARKER) || !(file.endsWith('.json') || looksLikeManifest(text))) continue;

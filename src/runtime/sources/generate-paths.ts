@@ -37,8 +37,9 @@ async function expand(pattern: string, files: FileTree): Promise<string[]> {
       matches.push(...entries.map(({ name }) => posix.join(folder, name)));
     }
 
-    if (matches.length > MAX_MATCHES)
+    if (matches.length > MAX_MATCHES) {
       throw new Error(`${GENERATE_PATHS_ANNOTATION} matches more than ${MAX_MATCHES} paths`);
+    }
     paths = matches;
   }
 

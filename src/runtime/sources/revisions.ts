@@ -32,8 +32,8 @@ export class Revisions {
     mirror.forgetFailuresBefore(since);
     if (FULL_COMMIT.test(target)) return { revision: target.toLowerCase(), askedAt: this.#clock.now() };
 
-    const { askedAt, answer } = mirror.refs(since);
-    const id = valueOf((await answer).choose(target, source.tagPrefix ?? ''));
+    const { askedAt, refs } = await mirror.refs(since);
+    const id = valueOf(refs.choose(target, source.tagPrefix ?? ''));
 
     return { revision: FULL_COMMIT.test(id) ? id : (await mirror.commit(id)).id, askedAt };
   }
