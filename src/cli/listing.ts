@@ -13,13 +13,12 @@ export interface Layout<T> {
 
 /** As data, a list is an array and one item is an object, as Argo CD prints them. */
 export function printListing<T extends object>(found: T[] | T, format: string, { columns, word }: Layout<T>): void {
-  if (format === 'json' || format === 'yaml') return printObject(found, format);
-
   const items = Array.isArray(found) ? found : [found];
-  if (format !== 'wide' && word) return printRows(items.map((item) => [word(item)]));
+  const rowOf = (item: T, index: number): string[] => Object.values(columns).map((cell) => cell(item, index) || '-');
 
-  const rows = items.map((item, index) => Object.values(columns).map((cell) => cell(item, index) || '-'));
-  printRows([Object.keys(columns), ...rows]);
+  if (format === 'json' || format === 'yaml') printObject(found, format);
+  else if (format !== 'wide' && word) printRows(items.map((item) => [word(item)]));
+  else printRows([Object.keys(columns), ...items.map(rowOf)]);
 }
 
 export function printRows(rows: string[][]): void {

@@ -3,7 +3,7 @@
 import { secretData } from '../../src/api/core.ts';
 import { openProject } from '../../src/domain/project/project.ts';
 
-export const ARGO = 'argoproj.io/v1alpha1';
+const ARGO = 'argoproj.io/v1alpha1';
 
 export function projectOf(spec, metadata = {}) {
   return { apiVersion: ARGO, kind: 'AppProject', metadata: { name: 'team', ...metadata }, spec };

@@ -27,8 +27,9 @@ const CHECKS_AT_ONCE = 8;
 
 export async function exportTo({ client, namespace }: Session, out: string): Promise<void> {
   const text = await exportBackup(client, namespace);
-  if (text === '')
+  if (text === '') {
     throw new Error(`namespace ${namespace} holds nothing to export; name the control namespace with -n`);
+  }
 
   if (out === '-') process.stdout.write(text);
   else await replaceFile(out, text);
@@ -52,8 +53,9 @@ export async function importFrom({ client, namespace }: Session, file: string, f
 
     if (step.action === 'skip') say(`${subject} skipped: ${step.reason}`);
     else if (!isWanted(step)) say(`${subject} needs pruning`);
-    else if (step.action !== 'none' || flags.verbose)
+    else if (step.action !== 'none' || flags.verbose) {
       say(`${subject} ${RESULTS[step.action]}${flags.dryRun ? ' (dry run)' : ''}`);
+    }
   }
 }
 

@@ -63,8 +63,9 @@ export async function remove(session: Session, words: string[], { yes = false }:
     await session.client.delete(secretKind, secretOf(registration).metadata);
     say(`cluster ${registration.cluster.name} removed`);
 
-    if (viewOf(registration).auth === 'token')
+    if (viewOf(registration).auth === 'token') {
       warn('its token works until you delete the service account in the cluster');
+    }
   }
 }
 

@@ -3,7 +3,7 @@
 import { Command, Option } from 'commander';
 import type { KindChange } from '../../operations/project/edits.ts';
 import { withControlSession } from '../control-namespace.ts';
-import { parseName } from '../flags.ts';
+import { parseName, parseNames } from '../flags.ts';
 import { formatOption, type FormatFlags } from '../listing-options.ts';
 import { editing, projectCommand } from './editing.ts';
 import { specOf, withSpecOptions, type SpecFlags } from './spec-options.ts';
@@ -76,7 +76,7 @@ function setCommand(): Command {
 function deleteCommand(): Command {
   return new Command('delete')
     .description('delete projects that no Application belongs to')
-    .argument('<project...>', 'their names', (name, earlier: string[] = []) => [...earlier, parseName(name)])
+    .argument('<project...>', 'their names', parseNames)
     .action((names: string[], _flags: object, command: Command) =>
       withControlSession(command, async (session) => (await import('./change.ts')).remove(session, names)),
     );

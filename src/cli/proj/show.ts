@@ -53,7 +53,13 @@ export async function list(session: Session, { output }: FormatFlags): Promise<v
 
 export async function get(session: Session, name: string, { output }: FormatFlags): Promise<void> {
   const project = await getProject(session, name);
-  if (output === 'json' || output === 'yaml') return printObject(project, output);
+
+  if (output === 'json' || output === 'yaml') printObject(project, output);
+  else await describe(session, project);
+}
+
+async function describe(session: Session, project: AppProject): Promise<void> {
+  const { name } = project.metadata;
 
   const [projects, settings, scoped] = await Promise.all([
     listProjects(session),

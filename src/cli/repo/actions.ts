@@ -43,8 +43,9 @@ export async function add(session: Session, type: string, fields: RepositoryFiel
   if (type === REPOSITORY_SECRET_TYPE && !flags.skipConnectionTest) {
     const { status, message = '' } = await testConnection(session, draftSecret(type, fields));
 
-    if (status === 'Failed')
+    if (status === 'Failed') {
       throw new Error(`${message}\nnothing was stored; --skip-connection-test stores it untested`);
+    }
     if (status === 'Unknown') warn(`the connection was not tested: ${message}`);
   }
 

@@ -44,8 +44,9 @@ export async function fieldsOf(url: string, flags: AddFlags): Promise<Repository
   const { type, name, project, username, bearerToken, noProxy } = flags;
 
   const password = flags.password ?? (username && (await askSecret('Password: ')));
-  if (username && !password && flags.password === undefined)
+  if (username && !password && flags.password === undefined) {
     throw new Error('--username needs a password, and none was given');
+  }
 
   const fields = {
     type,

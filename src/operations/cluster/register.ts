@@ -75,8 +75,9 @@ async function registeredAs(
   const server = canonicalServer(address.server);
 
   const namesake = clusters.find((cluster) => cluster.name === name && cluster.server !== server);
-  if (namesake)
+  if (namesake) {
     throw new Error(`the name ${name} belongs to the cluster at ${namesake.server}; choose another with --name`);
+  }
 
   const same = clusters.find((cluster) => cluster.server === server && cluster.project === project);
   if (!same?.secret) return undefined;

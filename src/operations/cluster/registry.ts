@@ -62,8 +62,9 @@ export function findCluster(registrations: Registration[], word: string): Regist
 
   const found = named.length === 1 ? named[0] : bySecret;
   if (found) return found;
-  if (named.length === 0)
+  if (named.length === 0) {
     throw new Error(`no cluster ${word} is registered; \`okractl cluster list\` shows those that are`);
+  }
 
   const secrets = named.flatMap(({ cluster }) => cluster.secret?.metadata.name ?? []);
   throw new Error(`${word} is registered more than once; name one of the Secrets ${secrets.join(', ')}`);

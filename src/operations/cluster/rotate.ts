@@ -15,7 +15,7 @@ import { parseJson } from '../../lang/json.ts';
 import { objectionTo } from '../../runtime/clusters/policy.ts';
 import { listSecrets, refuseGenerated, type Control } from '../control.ts';
 import { retryingConflicts } from '../on-conflict.ts';
-import { issueToken, verifyToken, withToken } from './service-account.ts';
+import { issueToken, revokeToken, verifyToken, withToken } from './service-account.ts';
 
 const named = z.object({ name: z.string() });
 
@@ -50,7 +50,7 @@ export async function rotateToken(control: Control, secret: Secret, admin?: Conn
     });
   });
 
-  await using(admin ?? withToken(server, replacement), (client) => client.delete(secretKind, tokenSecret)).catch(
+  await using(admin ?? withToken(server, replacement), (client) => revokeToken(client, tokenSecret)).catch(
     (error: unknown) => {
       throw new Error(`the new token is in use; revoke the old one by deleting Secret ${keyOf(tokenSecret)}`, {
         cause: error,

@@ -17,6 +17,7 @@ const ROLE = 'argocd-manager-role';
 const BINDING = 'argocd-manager-role-binding';
 const RBAC_GROUP = 'rbac.authorization.k8s.io';
 const ACCOUNT_ANNOTATION = 'kubernetes.io/service-account.name';
+const TOKEN_TYPE = 'kubernetes.io/service-account-token';
 
 const EVERYTHING = { apiGroups: ['*'], resources: ['*'], verbs: ['*'] };
 const WAIT = { stepMs: 200, longestMs: 30_000 };
@@ -47,11 +48,9 @@ export async function issueToken(client: Reader & Writer, account: ObjectRef, se
     annotations: { [ACCOUNT_ANNOTATION]: account.name },
   };
 
-  await client
-    .create(secretKind, { ...typeOf(secretKind), metadata, type: 'kubernetes.io/service-account-token' })
-    .catch((error: unknown) => {
-      if (!isAlreadyExists(error)) throw error;
-    });
+  await client.create(secretKind, { ...typeOf(secretKind), metadata, type: TOKEN_TYPE }).catch((error: unknown) => {
+    if (!isAlreadyExists(error)) throw error;
+  });
 
   for (let waited = 0; waited < WAIT.longestMs; waited += WAIT.stepMs) {
     const secret = await client.get(secretKind, metadata);
@@ -64,6 +63,14 @@ export async function issueToken(client: Reader & Writer, account: ObjectRef, se
   throw new Error(
     `the cluster put no token in Secret ${keyOf(metadata)} within 30s; check its kube-controller-manager`,
   );
+}
+
+/** A token can be bound to any Secret, and only one that exists for the token's sake may be deleted. */
+export async function revokeToken(client: Reader & Writer, ref: ObjectRef): Promise<void> {
+  const secret = await client.get(secretKind, ref);
+  if (secret && secret.type !== TOKEN_TYPE) throw new Error('it is not only a token, so it was left alone');
+
+  if (secret) await client.delete(secretKind, secret.metadata);
 }
 
 /** The same server, with nothing but this token to sign in. */
