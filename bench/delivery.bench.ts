@@ -149,7 +149,7 @@ function timeOkra(): Promise<number> {
       `     okrad peaked at ${peakMb.toFixed(0)} MB with its children, and wrote ${later} times in the next three polls`,
     );
     if (peakMb >= MEMORY_LIMIT_MB || later > 0)
-      throw new Error(`after ${seconds.toFixed(1)} s, the limits are ${MEMORY_LIMIT_MB} MB and no write`);
+      {throw new Error(`after ${seconds.toFixed(1)} s, the limits are ${MEMORY_LIMIT_MB} MB and no write`);}
     return seconds;
   });
 }

@@ -54,7 +54,7 @@ const helm = z.looseObject({
   skipCrds: flag("Leaves out the chart's `crds` folder."),
   skipTests: flag("Leaves out the chart's tests."),
   skipSchemaValidation: flag("Does not check the values against the chart's schema."),
-  version: text('`v3`, or nothing.'),
+  version: text('`v3`, `v4` or nothing. okra runs one Helm for all.'),
   ...capabilities,
 });
 

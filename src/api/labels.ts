@@ -60,3 +60,6 @@ export const CLUSTER_TAGS_ANNOTATION = 'okra.mumo.co/cluster-tags';
 
 /** On a generated object: the labels and annotations that its set wrote, so that it removes no one else's. */
 export const GENERATED_KEYS_ANNOTATION = 'okra.mumo.co/generated-keys';
+
+/** Keeps a hook that deletes itself, such as a Job with a TTL, until its result is stored. Argo CD uses the same name. */
+export const HOOK_FINALIZER = 'argocd.argoproj.io/hook-finalizer';

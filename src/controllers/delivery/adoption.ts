@@ -20,8 +20,9 @@ export function adoptionPatch(live: Resource, scene: Scene): object | undefined 
   const { labels = {}, annotations = {}, deletionTimestamp } = live.metadata;
 
   const isLeftByAnother = trackerOf(live, tracking) !== undefined && labels[APPLICATION_LABEL] !== undefined;
-  if (deletionTimestamp !== undefined || !(isLeftByAnother || isTrackedBy(live, app.metadata.name, tracking)))
+  if (deletionTimestamp !== undefined || !(isLeftByAnother || isTrackedBy(live, app.metadata.name, tracking))) {
     return undefined;
+  }
 
   const marks = marksFor(app.metadata, live, tracking);
   const isMarked = includes(labels, marks.labels) && includes(annotations, marks.annotations);

@@ -55,8 +55,9 @@ export function decideAutomation(circumstances: Circumstances, now: number): Aut
   const finding = objectionTo(circumstances, isRepeat ? last : undefined);
   if (finding) return { finding };
   if (isRepeat && !automated.selfHeal) return {};
-  if (windowObjection !== undefined)
+  if (windowObjection !== undefined) {
     return { finding: { type: 'SyncWindowWarning', message: windowObjection }, wakeAt: nextMinute(now) };
+  }
 
   const sync = { ...revisionFieldsFor(app.spec, target.revisions), prune: automated.prune, syncOptions };
   const operation = { sync, retry, initiatedBy: { automated: true } };

@@ -1,14 +1,26 @@
 // Turns rendered objects into what an Application declares: placed in a namespace, marked as its own, and given a role.
 
 import * as z from 'zod';
+import type { Application } from '../../api/application.ts';
 import type { Kind } from '../../api/kind.ts';
 import { describeResource, refOf, resourceKey, type Resource, type ResourceRef } from '../../api/resource.ts';
 import { accept, refuse, type Result } from '../../base/result.ts';
+import type { IsExcluded } from '../../domain/application/exclusions.ts';
 import { optionsOf } from '../../domain/application/options.ts';
 import { roleOf, type Role } from '../../domain/application/role.ts';
-import { marksFor, withMarks } from '../../domain/application/tracking.ts';
+import { marksFor, withMarks, type Tracking } from '../../domain/application/tracking.ts';
+import { withStoredData } from '../../domain/diff/content.ts';
 import type { Rendering } from '../../domain/application/rendering.ts';
-import type { Scene } from './scene.ts';
+
+export interface Owner {
+  app: Application;
+  tracking: Tracking;
+}
+
+interface Placement extends Owner {
+  destination: { server: string };
+  isExcluded: IsExcluded;
+}
 
 export interface Declared extends Role {
   ref: ResourceRef;
@@ -17,6 +29,7 @@ export interface Declared extends Role {
   kind: Kind | undefined;
   /** Such as `Deployment web/api (deploy/api.yaml)`. */
   title: string;
+  file: string | undefined;
 }
 
 export interface Declarations {
@@ -36,7 +49,7 @@ const definition = z.object({
 
 export function declare(
   { objects }: Pick<Rendering, 'objects'>,
-  scene: Scene,
+  scene: Placement,
   kindOf: KindLookup,
 ): Result<Declarations> {
   const byKey = new Map<string, Declared>();
@@ -74,7 +87,7 @@ export function declare(
       });
     }
 
-    byKey.set(key, { ...role.value, ref, kind, title, object: marked(object, scene) });
+    byKey.set(key, { ...role.value, ref, kind, title, object: marked(withStoredData(object), scene), file });
   }
 
   const all = [...byKey.values()];
@@ -86,7 +99,7 @@ export function declare(
   });
 }
 
-export function marked(object: Resource, { app, tracking }: Pick<Scene, 'app' | 'tracking'>): Resource {
+export function marked(object: Resource, { app, tracking }: Owner): Resource {
   return withMarks(object, marksFor(app.metadata, object, tracking));
 }
 
@@ -106,7 +119,7 @@ function defines({ group, names }: Definition, ref: ResourceRef): boolean {
   return group === ref.group && names.kind === ref.kind;
 }
 
-function namespaceFor({ metadata: { namespace = '' } }: Resource, { app }: Scene): string {
+function namespaceFor({ metadata: { namespace = '' } }: Resource, { app }: Placement): string {
   return namespace === '' ? (app.spec.destination.namespace ?? '') : namespace;
 }
 
@@ -135,8 +148,9 @@ function readRole(object: Resource, kind: Kind | undefined): Result<Role> {
     return refuse('it has no metadata.name; only a hook may have a generateName instead');
   }
   if (/^\.{1,2}$|[/%]/.test(name) || /[/%.]/.test(namespace ?? '')) return refuse('its name or namespace is not valid');
-  if (kind?.namespaced && namespace === '')
+  if (kind?.namespaced && namespace === '') {
     return refuse('it needs a namespace; give it one, or set spec.destination.namespace');
+  }
 
   const options = optionsOf(object, {});
   return options.ok ? role : options;

@@ -79,8 +79,9 @@ export class Engine {
     const { cache, clock, mayWrite, wake } = context;
     const app = ledger.stored;
 
-    if (app.metadata.namespace !== controlNamespace)
+    if (app.metadata.namespace !== controlNamespace) {
       return refuse(`only Applications in the namespace ${controlNamespace} are delivered; move it there`);
+    }
 
     const scene = setScene(app, surroundings);
     if (!scene.ok) return scene;
@@ -142,8 +143,9 @@ export class Engine {
     const now = context.clock.now();
     if (!ledger.finalizers.some(isOurs)) return undefined;
 
-    if (state && isUnderWay(state))
+    if (state && isUnderWay(state)) {
       settle(ledger, terminate(state, 'Operation terminated, since the Application is being deleted', now));
+    }
 
     const cascades = ledger.finalizers.some(isCascade);
     const isKnowable =
@@ -185,11 +187,12 @@ async function refuseSpec(ledger: Ledger, message: string, now: number): Promise
   if (ledger.operation && !isUnderWay(ledger.state)) start(ledger, ledger.operation, now);
 
   const { state } = ledger;
-  if (state && isUnderWay(state))
+  if (state && isUnderWay(state)) {
     settle(
       ledger,
       state.syncResult ? { ...state, message: `waiting, since ${message}` } : end(state, 'Error', message, now),
     );
+  }
 
   const findings = [{ type: 'InvalidSpecError', message }];
   ledger.status = describeApplication(ledger.draft, { target: undefined, snapshot: undefined, findings }, now);

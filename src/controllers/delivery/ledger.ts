@@ -45,7 +45,7 @@ export class Ledger {
     return this.status.operationState;
   }
 
-  set state(operationState: OperationState) {
+  set state(operationState: OperationState | undefined) {
     this.status = { ...this.status, operationState };
   }
 
@@ -54,8 +54,9 @@ export class Ledger {
     const before = this.#stored;
 
     const changes = this.#otherChanges();
-    if (changes.length === 0 && isSame({ ...this.status, reconciledAt: before.status?.reconciledAt }, before.status))
+    if (changes.length === 0 && isSame({ ...this.status, reconciledAt: before.status?.reconciledAt }, before.status)) {
       return;
+    }
 
     this.status = { ...this.status, reconciledAt: timestamp(clock.now()) };
     const answer = await write.setStatus(applicationKind, before.metadata, this.status, changes);
@@ -69,8 +70,9 @@ export class Ledger {
     const changes: FieldChange[] = [];
 
     if (!isSame(this.operation, operation)) changes.push({ path: ['operation'], value: this.operation });
-    if (!isSame(this.finalizers, metadata.finalizers ?? []))
+    if (!isSame(this.finalizers, metadata.finalizers ?? [])) {
       changes.push({ path: ['metadata', 'finalizers'], value: this.finalizers });
+    }
     if (this.isRefreshed && metadata.annotations?.[REFRESH_ANNOTATION] !== undefined) {
       changes.push({ path: ['metadata', 'annotations', REFRESH_ANNOTATION], value: undefined });
     }

@@ -11,8 +11,9 @@ export function newsBetween(before: Application, after: Application): Announceme
   const news: Announcement[] = [];
 
   for (const { type, message } of conditions) {
-    if (!before.status?.conditions?.some((earlier) => earlier.type === type))
+    if (!before.status?.conditions?.some((earlier) => earlier.type === type)) {
       news.push({ type: 'Warning', reason: type, message });
+    }
   }
 
   if (operationState && hasJustEnded(before, after)) {

@@ -126,7 +126,10 @@ export class Surveyor {
 
         // A kind that may not be applied is not watched either: the cluster's credentials may well not allow it.
         if (this.#mayRead(kind)) {
-          if (!(await cluster.inventory.watch(tenant, kind))) return cluster.kinds.forget(type.apiVersion);
+          if (!(await cluster.inventory.watch(tenant, kind))) {
+            cluster.kinds.forget(type.apiVersion);
+            return;
+          }
           this.#kinds.set(id, kind);
         }
 
@@ -150,8 +153,9 @@ export class Surveyor {
 
     const objection = resourceObjection(ref, this.#scene, cluster);
     const found = await this.find(objection === undefined ? kind : undefined, ref);
-    if (!isPresent(found))
+    if (!isPresent(found)) {
       return { ...found, kind, declared, objection, inSync: false, toApply: object, sharedWith: undefined };
+    }
 
     const sharedWith = await this.#sharer(found.live);
     const wanted = withKeptMarks(object, found.live, this.#scene, sharedWith !== undefined);

@@ -37,7 +37,7 @@ export function readOptions(texts: readonly string[] = []): Result<SyncOptions> 
     const allowed = ALLOWED.get(name);
 
     if (!allowed)
-      return refuse(`${JSON.stringify(text)} is not a sync option; there are ${[...ALLOWED.keys()].join(', ')}`);
+      {return refuse(`${JSON.stringify(text)} is not a sync option; there are ${[...ALLOWED.keys()].join(', ')}`);}
     if (!allowed.includes(value)) return refuse(`in ${JSON.stringify(text)}, write one of ${allowed.join(', ')}`);
 
     Object.assign(options, { [name]: value });

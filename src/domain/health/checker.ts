@@ -3,6 +3,7 @@
 import * as z from 'zod';
 import { HEALTH_STATUSES, type Health } from '../../api/application.ts';
 import { parseWith } from '../../api/kind.ts';
+import { HOOK_FINALIZER } from '../../api/labels.ts';
 import { refOf, type Resource } from '../../api/resource.ts';
 import { messageOf } from '../../base/errors.ts';
 import type { Scripts } from '../../lang/scripts/scripts.ts';
@@ -18,8 +19,6 @@ import { OPERATOR_CHECKS } from './operators.ts';
 import { POD_CHECKS } from './pods.ts';
 import { standardHealth } from './standard.ts';
 import { WORKLOAD_CHECKS } from './workloads.ts';
-
-const HOOK_FINALIZER = 'argocd.argoproj.io/hook-finalizer';
 
 const CHECKS = new Map(
   [WORKLOAD_CHECKS, POD_CHECKS, BATCH_CHECKS, INFRASTRUCTURE_CHECKS, ARGO_CHECKS, OPERATOR_CHECKS].flatMap((checks) =>

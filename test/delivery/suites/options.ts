@@ -109,6 +109,16 @@ export function optionsSuite(newScene) {
     expect(JSON.stringify(await scene.reaches(condition('SyncError', 'pin')))).not.toMatch(/918273645|9\.18273645/);
   });
 
+  test("a Deployment's strategy can become Recreate, though the server has defaulted its rollingUpdate", async () => {
+    const scene = await newScene();
+    await scene.deliver([deployment('web'), configMap('settings')]);
+
+    await scene.settlesAt(
+      await scene.push([deployment('web', { strategy: { type: 'Recreate' } }), configMap('settings', {})]),
+    );
+    expect((await scene.live('Deployment', 'web')).spec.strategy).toEqual({ type: 'Recreate' });
+  });
+
   test('Validate=false leaves out unknown fields, and is Synced', async () => {
     const scene = await newScene();
     await scene.deliver([

@@ -11,6 +11,7 @@ import { KubeClient, type Propagation } from '../../../clients/kube/client.ts';
 import { KindResolver } from '../../../clients/kube/discovery.ts';
 import { isUnreachable } from '../../../clients/kube/errors.ts';
 import type { Capabilities } from '../../../domain/application/rendering.ts';
+import { withoutSecretValues } from '../../../domain/diff/mask.ts';
 import { FIELD_MANAGER } from '../../../domain/diff/ownership.ts';
 import { withoutUndeclaredFields } from '../../../domain/diff/undeclared.ts';
 import type { ClusterLink } from '../../../runtime/clusters/access.ts';
@@ -37,8 +38,8 @@ const REQUESTS_AT_ONCE = 16;
 /** After a request has gone unanswered, those that wait behind it fail at once for this long. */
 const OUTAGE_MS = 2000;
 
-/** A server chooses the length of its own error messages. */
-const MAX_PROBLEM_LENGTH = 1000;
+/** A server chooses the length of its own error messages. This much of each end is kept. */
+const PROBLEM_END = 350;
 
 export class Cluster {
   readonly inventory: Inventory;
@@ -80,9 +81,12 @@ export class Cluster {
     return this.#turns(work);
   }
 
-  /** Safe to show. */
-  problemOf(error: unknown): string {
-    return this.#link.redact(messageOf(error)).slice(0, MAX_PROBLEM_LENGTH);
+  /** Safe to show. The API server may quote the `object` that it refuses, and says why only after that. */
+  problemOf(error: unknown, object?: Resource): string {
+    const redacted = this.#link.redact(messageOf(error));
+    const text = object ? withoutSecretValues(redacted, object) : redacted;
+
+    return text.length > 2 * PROBLEM_END ? `${text.slice(0, PROBLEM_END)} … ${text.slice(-PROBLEM_END)}` : text;
   }
 
   capabilities(): Promise<Capabilities> {

@@ -46,8 +46,9 @@ async function hooksStage(visit: Visit, type: DeleteHookType): Promise<Finding |
     if (!snapshot.ok) return deletionError(visit, `cannot read the ${type} hooks: ${snapshot.problem}`);
 
     const verdict = await runDeleteHooks(visit, type, snapshot.value.declarations?.hooks ?? []);
-    if (verdict?.phase === 'Failed')
+    if (verdict?.phase === 'Failed') {
       return deletionError(visit, `${verdict.message}; mend it in Git, or delete it to run it again`);
+    }
     if (verdict) return waitingFor(verdict.message);
 
     await drop(visit, runFinalizer(type));
@@ -87,8 +88,9 @@ async function resourcesStage(visit: Visit): Promise<Finding | undefined> {
   await Promise.all(
     wave.map(async (found) => {
       await releaseHook(cluster, found);
-      if (found.live.metadata.deletionTimestamp === undefined)
+      if (found.live.metadata.deletionTimestamp === undefined) {
         await cluster.delete(found.kind, found.live, inBackground ? 'Background' : 'Foreground');
+      }
       surveyor.forget(found.ref);
     }),
   );

@@ -1,5 +1,6 @@
 // Runs an Application's PreDelete or PostDelete hooks, wave by wave.
 
+import { HOOK_FINALIZER } from '../../../api/labels.ts';
 import { describeResource } from '../../../api/resource.ts';
 import { digestOf } from '../../../base/digest.ts';
 import { hookTypesOf } from '../../../domain/application/role.ts';
@@ -7,7 +8,7 @@ import type { Declared } from '../declared.ts';
 import { resourceObjection } from '../permission.ts';
 import { isPresent, type Present } from '../snapshot.ts';
 import { act } from '../sync/act.ts';
-import { HOOK_FINALIZER, instanceOf, isCreatedFor, isDueForDeletion, verdictOn, type Verdict } from '../sync/hooks.ts';
+import { instanceOf, isCreatedFor, isDueForDeletion, verdictOn, type Verdict } from '../sync/hooks.ts';
 import { runId, runOf } from '../sync/run-id.ts';
 import { inSteps, optionsFor, type HookTask } from '../sync/steps.ts';
 import { releaseHook, removeHook } from '../sync/tidy.ts';
@@ -32,8 +33,9 @@ export async function runDeleteHooks(
 
     for (const task of step.filter((each) => each.type === 'hook')) {
       const { phase, message } = await runHook(visit, task);
-      if (phase !== 'Succeeded')
+      if (phase !== 'Succeeded') {
         open.push({ phase, message: `${type} hook ${describeResource(task.ref)}: ${message}` });
+      }
     }
 
     if (open.length > 0) return open.find(({ phase }) => phase === 'Failed') ?? open[0];
@@ -65,7 +67,6 @@ async function taskFor({ scene, cluster, surveyor }: Visit, hook: Declared, type
     type: 'hook',
     phase: 'Sync',
     wave: hook.wave,
-    title: hook.title,
     declared,
     objection,
     options: optionsFor(hook.object, {}),
@@ -87,8 +88,9 @@ async function runHook(visit: Visit, task: HookTask): Promise<Verdict> {
   }
 
   const { deletionTimestamp, finalizers = [] } = task.live?.metadata ?? {};
-  if (deletionTimestamp !== undefined && !finalizers.includes(HOOK_FINALIZER))
+  if (deletionTimestamp !== undefined && !finalizers.includes(HOOK_FINALIZER)) {
     return { phase: 'Running', message: 'an earlier run is being deleted' };
+  }
 
   // A mended hook must replace the one that failed, whatever its policy.
   if (isPresent(task) && visit.surveyor.isOwn(task.live)) {

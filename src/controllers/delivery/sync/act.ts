@@ -8,7 +8,6 @@ import type { Propagation } from '../../../clients/kube/client.ts';
 import { isPassing, KubeError } from '../../../clients/kube/errors.ts';
 import type { SyncOptions } from '../../../domain/application/options.ts';
 import { trackerOf, withMarks } from '../../../domain/application/tracking.ts';
-import { withoutSecretValues } from '../../../domain/diff/mask.ts';
 import { isPresent } from '../snapshot.ts';
 import type { Visit } from '../visit.ts';
 import { mustMakeWay } from './hooks.ts';
@@ -25,6 +24,10 @@ const CONTAINERS = ['Namespace', 'CustomResourceDefinition'];
 
 const SERVED_WITHIN_MS = 30_000;
 const LOOK_EVERY_MS = 50;
+
+const recreating = z.object({
+  strategy: z.object({ type: z.literal('Recreate'), rollingUpdate: z.null().optional() }),
+});
 
 const definitionSpec = z.object({
   group: z.string(),
@@ -53,9 +56,8 @@ export async function act(visit: Visit, task: Task, attempt: string): Promise<Ta
 }
 
 export function failure({ cluster }: Pick<Visit, 'cluster'>, task: Task, error: unknown): TaskResult {
-  const object = task.type === 'prune' ? task.live : task.declared.object;
-  const file = /\(([^)]+)\)$/.exec(task.title)?.[1];
-  const message = withoutSecretValues(cluster.problemOf(error), object);
+  const { object, file } = task.type === 'prune' ? { object: task.live, file: undefined } : task.declared;
+  const message = cluster.problemOf(error, object);
 
   return { phase: 'Failed', status: 'SyncFailed', message: file === undefined ? message : `${file}: ${message}` };
 }
@@ -64,6 +66,13 @@ export function missingKind({ apiVersion, kind }: Resource): KubeError {
   return new KubeError(`the cluster has no kind ${kind} in ${apiVersion}; install its CRD, or correct apiVersion`, {
     reason: 'KindMissing',
   });
+}
+
+/** An apply cannot remove a default, and a Deployment's defaulted `rollingUpdate` rules out the strategy `Recreate`. */
+export function isLeftoverStrategy(error: unknown, { kind, spec }: Resource): boolean {
+  const isOnlyCause =
+    error instanceof KubeError && error.message.includes('is invalid: spec.strategy.rollingUpdate: Forbidden');
+  return kind === 'Deployment' && isOnlyCause && recreating.safeParse(spec).success;
 }
 
 function isImmutable(error: unknown): boolean {
@@ -99,6 +108,11 @@ async function apply(visit: Visit, task: ApplyTask, attempt: string): Promise<Ta
   try {
     await (live && replaces ? cluster.replace(kind, object, live, how) : cluster.apply(kind, object, how));
   } catch (error) {
+    if (live && isLeftoverStrategy(error, object)) {
+      return cluster
+        .patch(kind, live, { spec: { strategy: { type: 'Recreate', rollingUpdate: null } } })
+        .then(() => undefined);
+    }
     if (!live || !mayRecreate(task) || !isImmutable(error)) throw error;
 
     return cluster.delete(kind, live, 'Background').then(() => undefined);

@@ -138,8 +138,9 @@ export class Attempt {
     }
 
     if (dryRun) {
-      for (const each of inSteps(tasks).flat())
+      for (const each of inSteps(tasks).flat()) {
         if (each.phase !== 'SyncFail') this.#results.record(each, dryRunResult(each, prune));
+      }
       return { type: 'end', phase: 'Succeeded', message: 'successfully synced (dry run)' };
     }
 
@@ -217,7 +218,6 @@ export class Attempt {
       type: 'hook',
       phase,
       wave: hook.wave,
-      title: hook.title,
       declared,
       objection,
       options: optionsFor(hook.object, this.#options),

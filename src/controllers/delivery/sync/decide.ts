@@ -1,8 +1,9 @@
 // The next move of a sync, from its steps and what has become of their tasks so far.
 
 import type { ResourceResult } from '../../../api/application-operation.ts';
+import { HOOK_FINALIZER } from '../../../api/labels.ts';
 import { describeResource } from '../../../api/resource.ts';
-import { HOOK_FINALIZER, isCreatedFor, verdictOn } from './hooks.ts';
+import { isCreatedFor, verdictOn } from './hooks.ts';
 import { hasFailed, type Results, type TaskResult } from './results.ts';
 import { batchOf, type Step, type Task } from './steps.ts';
 

@@ -1,16 +1,13 @@
 // One run of a hook: what is created for it, and what its object in the cluster says about it.
 
+import { HOOK_FINALIZER } from '../../../api/labels.ts';
 import { refOf, type Resource } from '../../../api/resource.ts';
 import { digestOf } from '../../../base/digest.ts';
 import { deletePoliciesOf, type HookType } from '../../../domain/application/role.ts';
 import { withMarks } from '../../../domain/application/tracking.ts';
-import { marked, type Declared } from '../declared.ts';
-import type { Scene } from '../scene.ts';
+import { marked, type Declared, type Owner } from '../declared.ts';
 import type { Found } from '../snapshot.ts';
 import { RUN_ANNOTATION, runId, runOf } from './run-id.ts';
-
-/** Keeps a hook that deletes itself, such as a Job with a TTL, until its result is stored. Argo CD uses the same name. */
-export const HOOK_FINALIZER = 'argocd.argoproj.io/hook-finalizer';
 
 /** These run once and end. Any other hook is done as soon as it is healthy. */
 const RUNNING_KINDS = ['Job', 'Pod', 'Workflow'];
@@ -24,12 +21,7 @@ export interface Verdict {
 }
 
 /** The hook as this attempt creates it. A generated name follows from the attempt, so a crash cannot make two. */
-export function instanceOf(
-  hook: Declared,
-  type: HookType,
-  attempt: string,
-  scene: Pick<Scene, 'app' | 'tracking'>,
-): Declared {
+export function instanceOf(hook: Declared, type: HookType, attempt: string, scene: Owner): Declared {
   const { generateName = '', finalizers = [], ...metadata } = hook.object.metadata;
 
   const suffix = `${type.toLowerCase()}-${digestOf([attempt, hook.object])}`;

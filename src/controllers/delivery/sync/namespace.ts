@@ -18,8 +18,9 @@ export async function ensureNamespace({ scene, cluster }: Visit, { items }: Snap
 
   const object = { ...typeOf(namespaceKind), metadata: { name: destination.namespace ?? '', labels, annotations } };
   const ref = refOf(object);
-  if (ref.name === '' || items.some((item) => item.ref.kind === ref.kind && item.ref.name === ref.name))
+  if (ref.name === '' || items.some((item) => item.ref.kind === ref.kind && item.ref.name === ref.name)) {
     return undefined;
+  }
 
   try {
     const live = await cluster.get(namespaceKind, ref);

@@ -120,8 +120,9 @@ async function attempt(
   await ledger.save();
 
   const id = attemptId(state);
-  if (memory.attempt?.id !== id)
+  if (memory.attempt?.id !== id) {
     memory.attempt = { id, settlesAt: context.clock.now() + setting.waveDelayMs, pruneWaves: new Set() };
+  }
 
   const run = new Attempt(visit, state, { ...setting, rendering: rendering.value, memory: memory.attempt });
   try {
@@ -145,8 +146,9 @@ async function whyOvertaken(
   const { operation, syncResult } = state;
   const destination = destinationNote(visit.scene);
 
-  if ((noteIn(operation, 'destination') ?? destination) !== destination)
+  if ((noteIn(operation, 'destination') ?? destination) !== destination) {
     return 'Operation terminated, since the destination changed';
+  }
   if (!operation.initiatedBy?.automated || !syncResult || !target || !isAutomated(visit.scene.app)) return undefined;
 
   const hasRunningHook = syncResult.resources?.some(({ hookType, hookPhase }) => hookType && hookPhase === 'Running');

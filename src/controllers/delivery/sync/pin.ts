@@ -65,8 +65,9 @@ export async function renderingOf(
   if (isLocal(state)) return localRendering(visit.ledger.operation?.sync?.manifests);
 
   const pinned = { sources: sourcesOf(state.syncResult ?? {}), revisions: revisionsOf(state.syncResult ?? {}) };
-  if (target && isDeepStrictEqual(pinned, { sources: target.sources, revisions: target.revisions }))
+  if (target && isDeepStrictEqual(pinned, { sources: target.sources, revisions: target.revisions })) {
     return accept(target.rendering);
+  }
 
   const rendered = await visit.targets.at(visit.scene, visit.cluster, pinned);
   return rendered.ok ? accept(rendered.value.rendering) : rendered;
@@ -83,8 +84,9 @@ async function choose(
   const sources = given.length > 0 ? given : sourcesOf(scene.app.spec);
   const asked = retry?.refresh && state.retryCount && !initiatedBy?.automated ? [] : revisionsOf(sync);
 
-  if (asked.length > sources.length)
+  if (asked.length > sources.length) {
     return refuse(`operation.sync names ${asked.length} revisions for ${sources.length} sources`);
+  }
   if (target && isDeepStrictEqual([sources, asked], [target.sources, target.revisions])) return accept(target);
 
   const named = sources.map((source, index) => (asked[index] ? { ...source, targetRevision: asked[index] } : source));

@@ -4,7 +4,7 @@ import type { Resource } from '../../../api/resource.ts';
 import { isPassing, KubeError } from '../../../clients/kube/errors.ts';
 import { isDefinitionOf } from '../declared.ts';
 import type { Visit } from '../visit.ts';
-import { failure, mayRecreate, missingKind } from './act.ts';
+import { failure, isLeftoverStrategy, mayRecreate, missingKind } from './act.ts';
 import type { TaskResult } from './results.ts';
 import type { ApplyTask, HookTask, Task } from './steps.ts';
 
@@ -74,7 +74,7 @@ async function tryOut(visit: Visit, task: ApplyTask | HookTask, isDryRun: boolea
     refusal = await refusalOf(visit, task, { ...object, metadata: { ...object.metadata, name } });
     if (refusal?.message.includes('metadata.name')) return;
   }
-  if (!refusal) return;
+  if (!refusal || isLeftoverStrategy(refusal, object)) return;
 
   const isCertain =
     MALFORMED.test(refusal.message) || (refusal.status === 422 && !DEPENDS_ON_OTHERS.test(refusal.message));

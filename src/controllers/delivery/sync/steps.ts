@@ -1,7 +1,7 @@
 // Orders the work of a sync: by phase, then wave, then kind, then name.
 
 import type { Operation } from '../../../api/application-operation.ts';
-import { describeResource, resourceKey, type Resource, type ResourceRef } from '../../../api/resource.ts';
+import { resourceKey, type Resource, type ResourceRef } from '../../../api/resource.ts';
 import { tierOf } from '../../../domain/application/kind-order.ts';
 import { optionsOf, type SyncOptions } from '../../../domain/application/options.ts';
 import { roleOf } from '../../../domain/application/role.ts';
@@ -15,7 +15,6 @@ export type Phase = (typeof PHASES)[number];
 interface Common {
   phase: Phase;
   wave: number;
-  title: string;
   options: SyncOptions;
 }
 
@@ -31,8 +30,8 @@ export type Task = ApplyTask | PruneTask | HookTask;
 export type Step = Task[];
 
 export function applyTask(item: Item, defaults: SyncOptions): ApplyTask {
-  const { object, wave, title } = item.declared;
-  return { ...item, type: 'apply', phase: 'Sync', wave, title, options: optionsFor(object, defaults) };
+  const { object, wave } = item.declared;
+  return { ...item, type: 'apply', phase: 'Sync', wave, options: optionsFor(object, defaults) };
 }
 
 /** What was applied last is pruned first, so the waves are mirrored. `allWaves` also has those that are pruned already. */
@@ -44,7 +43,6 @@ export function pruneTasks(extraneous: Present[], allWaves: Set<number>, default
     type: 'prune',
     phase: 'Sync',
     wave: waves.at(-1 - waves.indexOf(waveOf(found.live))) ?? 0,
-    title: describeResource(found.ref),
     options: optionsFor(found.live, defaults),
   }));
 }

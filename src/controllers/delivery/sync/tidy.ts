@@ -1,11 +1,12 @@
 // Lets go of hooks whose results are stored, and deletes those whose policy says so. Any pass can do it, so a crash skips none.
 
 import { isUnderWay, type OperationState } from '../../../api/application-operation.ts';
+import { HOOK_FINALIZER } from '../../../api/labels.ts';
 import { resourceKey } from '../../../api/resource.ts';
 import { isNotFound } from '../../../clients/kube/errors.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Present } from '../snapshot.ts';
-import { HOOK_FINALIZER, isDueForDeletion } from './hooks.ts';
+import { isDueForDeletion } from './hooks.ts';
 import { retryAt, TERMINATED } from './lifecycle.ts';
 import { attemptId, runId, runOf } from './run-id.ts';
 
