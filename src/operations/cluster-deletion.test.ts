@@ -130,6 +130,34 @@ test('a name that nothing bears is safe only on request, and never if it may mea
   expect(await objections(world, 'gone', { ignoreNotFound: true })).toContain('web-3 names no cluster');
 });
 
+const NAMELESS = { 'okra.mumo.co/cluster': null, 'okra.mumo.co/target-group-binding-cluster': '' };
+
+test('an attached backend with an empty cluster label prevents every yes, until it is labelled', async () => {
+  const world = await swapped();
+  await world.relabel('a2', NAMELESS).settle();
+  const complaint = /^Unknown Cell shop\/web: a2 names no cluster.*the label okra.mumo.co\/cluster[^\n]*$/;
+
+  expect(world.view().backends.find(({ name }) => name === 'a2').cluster).toBeUndefined();
+  expect(await objections(world, 'a2', { ignoreNotFound: true })).toMatch(complaint);
+  expect(await objections(world, 'a1')).toMatch(complaint);
+
+  await world.relabel('a2', { 'okra.mumo.co/cluster': 'a2' }).settle();
+  expect(await objections(world, 'a1')).toBe('');
+});
+
+test('a nameless backend counts before okrad has reported on it, and after its Cell has gone', async () => {
+  const world = await swapped();
+  const flags = { ignoreNotFound: true, ignoreUnselected: true };
+  world.relabel('a2', NAMELESS).store.setStatus(cellKind, 'web', undefined);
+  expect(await objections(world, 'a2', flags)).toMatch(/^Unknown Cell shop\/web: a2 names no cluster/);
+
+  world.store.delete(cellKind, 'web');
+  expect(await objections(world, 'a1', flags)).toMatch(/^Unknown AWSTargetGroup shop\/a2: a config leads to it/);
+
+  world.store.delete(albConfigKind, 'web');
+  expect(await objections(world, 'a1', flags)).toBe('');
+});
+
 test('a list that cannot be read is no answer, but Gateway API need not be installed', async () => {
   const world = await swapped();
   const reader = world.store.reader();

@@ -2,16 +2,17 @@
 
 import type { BackendStatus } from '../api/cell-status.ts';
 import type { Cell } from '../api/cell.ts';
+import { CLUSTER_LABEL } from '../api/labels.ts';
 import { keyOf, type KubeObject } from '../api/object.ts';
 import { matchesSelector } from '../api/selector.ts';
+import { nearest } from '../base/suggest.ts';
 import type { Reader } from '../clients/kube/access.ts';
 import { readSettings } from '../controllers/cell/settings.ts';
 import type { CellFields } from '../controllers/cell/status.ts';
 import { labelValueFrom, objectNameFrom } from '../controllers/discovery/names.ts';
 import { foresee } from './cell-foresight.ts';
 import { stalenessOf } from './cell-standing.ts';
-import { backendsOf, clusterNames, mentions, readUsage, routesTo, type Usage } from './cluster-usage.ts';
-import { nearest } from '../base/suggest.ts';
+import { backendsOf, clusterNames, mentions, namelessInUse, readUsage, routesTo, type Usage } from './cluster-usage.ts';
 
 export interface Question {
   cluster: string;
@@ -63,6 +64,7 @@ export async function judgeDeletion(reader: Reader, question: Question, now: num
   obstacles.push(...routerObstacles(usage, cluster, obstacles));
   if (!ignoreUnselected) obstacles.push(...unselected(usage, backends));
   if (backends.length + retiredBy.length + obstacles.length === 0) obstacles.push(...doubtsOfName(usage, question));
+  obstacles.push(...(await namelessObstacles(reader, usage, now)));
 
   return { cluster, safe: obstacles.length === 0, retiredBy, obstacles };
 }
@@ -159,20 +161,47 @@ function doubtsOfName(usage: Usage, { cluster, ignoreNotFound }: Question): Obst
     return [{ reason: 'NotFound', message: `okra would call it ${discovered}; ask for that` }];
   }
 
-  if (!ignoreNotFound) {
-    const guess = nearest(cluster, names);
-    const hint = guess ? `did you mean ${guess}? If` : 'if';
-    const message = `no Cell or backend names this cluster; ${hint} it is gone already, use --ignore-not-found`;
+  if (ignoreNotFound) return [];
 
-    return [{ reason: 'NotFound', message }];
+  const guess = nearest(cluster, names);
+  const hint = guess ? `did you mean ${guess}? If` : 'if';
+  const message = `no Cell or backend names this cluster; ${hint} it is gone already, use --ignore-not-found`;
+
+  return [{ reason: 'NotFound', message }];
+}
+
+/** An attached backend that names no cluster may be in any, also in one whose other backends have retired. */
+async function namelessObstacles(reader: Reader, usage: Usage, now: number): Promise<Obstacle[]> {
+  const doubt = 'names no cluster, so it may be in this one';
+  const obstacles: Obstacle[] = [];
+  const told = new Set<string>();
+
+  for (const cell of usage.cells.items) {
+    for (const name of await namelessBackends(reader, cell, now)) {
+      const remedy = `give it an AWSTargetGroup or Service with the label ${CLUSTER_LABEL}, or wait until it is detached`;
+
+      obstacles.push(obstacle('Unknown', cell, `${name} ${doubt}; ${remedy}`));
+      told.add(keyOf({ namespace: cell.metadata.namespace, name }));
+    }
   }
 
-  return usage.cells.items.flatMap((cell) => {
-    const nameless = cell.status?.backends?.find(
-      (one) => one.cluster === undefined && one.requestedWeight !== undefined,
+  const others = namelessInUse(usage).filter(({ metadata }) => !told.has(keyOf(metadata)));
+  const message = `a config leads to it and it ${doubt}; give it the label ${CLUSTER_LABEL}`;
+
+  return [...obstacles, ...others.map((group) => obstacle('Unknown', group, message))];
+}
+
+async function namelessBackends(reader: Reader, cell: Cell, now: number): Promise<Set<string>> {
+  const foresight = stalenessOf(cell) === undefined ? undefined : await foresee(reader, cell, now);
+  const foreseen = foresight?.ok ? foresight.value.decision.report.fields : undefined;
+
+  const nameless = [cell.status, foreseen]
+    .flatMap((status) => status?.backends ?? [])
+    .filter(
+      ({ cluster, requestedWeight, confirmedWeight }) => !cluster && (requestedWeight ?? confirmedWeight) !== undefined,
     );
-    return nameless ? obstacle('Unknown', cell, `${nameless.name} names no cluster, so it may be in this one`) : [];
-  });
+
+  return new Set(nameless.map(({ name }) => name));
 }
 
 function areNeighbours(one: KubeObject, other: KubeObject): boolean {

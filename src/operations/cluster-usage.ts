@@ -15,7 +15,7 @@ import type { Listing, Reader } from '../clients/kube/access.ts';
 import { isKindMissing } from '../clients/kube/errors.ts';
 import { clusterOf } from '../controllers/cell/backends.ts';
 import type { Everywhere } from '../controllers/cell/routers/objects.ts';
-import { isClusterInUse } from '../controllers/cell/routers/usage.ts';
+import { addressesInUse, isClusterInUse } from '../controllers/cell/routers/usage.ts';
 import { objectNameFrom } from '../controllers/discovery/names.ts';
 
 export interface Usage extends Everywhere {
@@ -90,6 +90,12 @@ export function routesTo(usage: Usage, cluster: string): { routers: KubeObject[]
     ],
     unreadable: usage.unreadable.filter((object) => leadsThere({ unreadable: [object] }) || mentions(object, cluster)),
   };
+}
+
+/** The AWSTargetGroups that a config leads to, whether or not a Cell steers it, and that name no cluster. */
+export function namelessInUse(usage: Usage): TargetGroup[] {
+  const used = new Set(addressesInUse(usage));
+  return usage.targetGroups.filter((group) => clusterOf(group) === undefined && used.has(group.spec?.arn ?? ''));
 }
 
 /** For an object that does not fit its schema, whose fields cannot be told apart. */

@@ -43,23 +43,29 @@ export function readCatalog({ candidates }: Router, settings: Settings): Catalog
 }
 
 function readBackend(object: KubeObject, id: string, settings: Settings, earlier: Backend[]): Result<Backend> {
-  const { name, labels = {} } = object.metadata;
-  const { versionLabels, ingress } = settings;
+  const version = readVersion(object, settings.versionLabels);
+  if (!version.ok) return version;
 
+  const twin = earlier.find((other) => other.id === id && other.version === version.value);
+  if (twin) return refuse(`it is the same ${settings.ingress.words.backend} as ${twin.name}, so it counts once`);
+
+  return accept({ name: object.metadata.name, id, version: version.value, cluster: clusterOf(object) });
+}
+
+/** From the first of `versionLabels` that the backend has. */
+export function readVersion({ metadata: { labels = {} } }: KubeObject, versionLabels: string[]): Result<string> {
   const label = versionLabels.find((key) => Object.hasOwn(labels, key) && labels[key] !== '');
   if (label === undefined) return refuse(`it has no version; label it with ${versionLabels.join(' or ')}`);
 
   const version = parseVersion(labels[label] ?? '');
   if (version === undefined) return refuse(`its label ${label}=${labels[label] ?? ''} is not a version such as 1.2.3`);
 
-  const twin = earlier.find((other) => other.id === id && other.version === version);
-  if (twin) return refuse(`it is the same ${ingress.words.backend} as ${twin.name}, so it counts once`);
-
-  return accept({ name, id, version, cluster: clusterOf(object) });
+  return accept(version);
 }
 
-export function clusterOf({ metadata }: KubeObject): string | undefined {
-  return metadata.labels?.[CLUSTER_LABEL] ?? metadata.labels?.[BINDING_CLUSTER_LABEL];
+/** An empty label, as mumoshu/okra leaves, names no cluster. */
+export function clusterOf({ metadata: { labels = {} } }: KubeObject): string | undefined {
+  return [labels[CLUSTER_LABEL], labels[BINDING_CLUSTER_LABEL]].find(Boolean);
 }
 
 /** Two versions behind one address cannot be weighed against each other. */

@@ -32,7 +32,7 @@ function addressesOf({ targetGroups, services }: Everywhere, cluster: string): s
 }
 
 /** What routers ask for, and what they were last seen to have around them. */
-function addressesInUse({ balancerConfigs, route53Configs, httpRoutes }: Everywhere): string[] {
+export function addressesInUse({ balancerConfigs, route53Configs, httpRoutes }: Everywhere): string[] {
   const arns = balancerConfigs.flatMap(({ spec, status }) => {
     const { targetGroups = [], usedByOtherRules = [] } = status?.observed ?? {};
     return [...askedWeights(spec).keys(), ...targetGroups.map(({ arn }) => arn), ...usedByOtherRules];
