@@ -4,9 +4,6 @@ import { formatYaml } from '../lang/yaml.ts';
 import type { OutputFormat } from './flags.ts';
 import { printableJson } from './printable.ts';
 
-// A command's declaration takes these from flags.ts, since this file loads a YAML library.
-export { outputOption, type OutputFormat } from './flags.ts';
-
 /** YAML begins with `---`, so that several objects in a row make a valid stream. */
 export function printObject(object: object, format: OutputFormat): void {
   process.stdout.write(format === 'json' ? `${printableJson(object)}\n` : `---\n${formatYaml(object)}`);

@@ -14,7 +14,8 @@ import { keyOf, type ObjectRef } from '../api/object.ts';
 import { messageOf } from '../base/errors.ts';
 import type { Reader, Writer } from '../clients/kube/access.ts';
 import type { KubeClient } from '../clients/kube/client.ts';
-import { isConflict, isForbidden } from '../clients/kube/errors.ts';
+import { againOnConflict } from '../clients/kube/conflicts.ts';
+import { isForbidden } from '../clients/kube/errors.ts';
 import { formatDuration } from '../lang/duration.ts';
 import { unansweredRequest } from './cell-standing.ts';
 import { readCell, watchCell } from './cell-watch.ts';
@@ -33,31 +34,24 @@ export interface Sent {
   replaced: CellRequest | undefined;
 }
 
-/** A moving Cell's status changes about once a second, and each change between our read and write costs an attempt. */
-const MAX_ATTEMPTS = 10;
+export function sendRequest(client: Reader & Writer, ref: ObjectRef, wish: Wish): Promise<Sent> {
+  let request: CellRequest | undefined;
 
-export async function sendRequest(client: Reader & Writer, ref: ObjectRef, wish: Wish): Promise<Sent> {
-  let cell = await readCell(client, ref);
+  return againOnConflict(async () => {
+    const cell = await readCell(client, ref);
 
-  // Made once: if the Cell moves on while we retry, it must refuse the request, not apply it to something else.
-  const request = requestFor(cell, wish);
-  const changes = { metadata: { annotations: { [REQUEST_ANNOTATION]: JSON.stringify(request) } } };
+    // Made once: if the Cell moves on while we retry, it must refuse the request, not apply it to something else.
+    request ??= requestFor(cell, wish);
 
-  for (let attempt = 1; ; attempt += 1) {
     const replaced = unansweredRequest(cell);
     if (replaced && wish.action !== 'abort') {
       throw failure(ref, `an earlier request to ${replaced.action} has no answer yet; ${remedy(ref)}`);
     }
 
-    try {
-      await client.patch(cellKind, cell.metadata, changes);
-      return { request, replaced };
-    } catch (error) {
-      if (!isConflict(error) || attempt === MAX_ATTEMPTS) throw error;
-    }
-
-    cell = await readCell(client, ref);
-  }
+    const annotations = { [REQUEST_ANNOTATION]: JSON.stringify(request) };
+    await client.patch(cellKind, cell.metadata, { metadata: { annotations } });
+    return { request, replaced };
+  });
 }
 
 /** Rejects when no answer will come, or none has within `timeoutMs`. */

@@ -5,7 +5,7 @@ import { cellKind } from '../api/cell.ts';
 import { keyOf, type ObjectRef } from '../api/object.ts';
 import { messageOf } from '../base/errors.ts';
 import type { Reader, Writer } from '../clients/kube/access.ts';
-import { isConflict } from '../clients/kube/errors.ts';
+import { againOnConflict } from '../clients/kube/conflicts.ts';
 import { isAbove } from '../controllers/cell/versions.ts';
 import { parseVersion } from '../domain/version.ts';
 import { foresee, type Foresight } from './cell-foresight.ts';
@@ -19,16 +19,13 @@ export interface Unblocked {
   message: string;
 }
 
-/** The Cell may be adding a version at the same moment. */
-const MAX_ATTEMPTS = 5;
-
 export async function unblockVersion(
   client: Reader & Writer,
   ref: ObjectRef,
   version: string,
   now: number,
 ): Promise<Unblocked> {
-  const { cause } = await removeEntries(client, ref, version);
+  const { cause } = await againOnConflict(() => removeEntries(client, ref, version));
 
   // The version is unblocked by now, so nothing that follows is a failure.
   const message = await consequenceOf(client, ref, version, now).catch(
@@ -39,25 +36,19 @@ export async function unblockVersion(
 }
 
 async function removeEntries(client: Reader & Writer, ref: ObjectRef, version: string): Promise<BlockedVersion> {
-  for (let attempt = 1; ; attempt += 1) {
-    const blocklist = await client.get(blocklistKind, ref);
-    if (!blocklist && !(await client.get(cellKind, ref))) throw noSuchCell(ref);
+  const blocklist = await client.get(blocklistKind, ref);
+  if (!blocklist && !(await client.get(cellKind, ref))) throw noSuchCell(ref);
 
-    const items = blocklist?.spec?.items ?? [];
-    const entry = items.find((item) => names(item, version));
-    if (!blocklist || !entry) {
-      const listed = items.map((item) => item.version).join(', ') || 'no version';
-      throw new Error(`Cell ${keyOf(ref)}: ${version} is not blocked; its blocklist has ${listed}`);
-    }
-
-    try {
-      const kept = items.filter((item) => !names(item, version));
-      await client.patch(blocklistKind, blocklist.metadata, { spec: { items: kept } });
-      return entry;
-    } catch (error) {
-      if (!isConflict(error) || attempt === MAX_ATTEMPTS) throw error;
-    }
+  const items = blocklist?.spec?.items ?? [];
+  const entry = items.find((item) => names(item, version));
+  if (!blocklist || !entry) {
+    const listed = items.map((item) => item.version).join(', ') || 'no version';
+    throw new Error(`Cell ${keyOf(ref)}: ${version} is not blocked; its blocklist has ${listed}`);
   }
+
+  const kept = items.filter((item) => !names(item, version));
+  await client.patch(blocklistKind, blocklist.metadata, { spec: { items: kept } });
+  return entry;
 }
 
 async function consequenceOf(reader: Reader, ref: ObjectRef, version: string, now: number): Promise<string> {

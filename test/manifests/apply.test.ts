@@ -185,6 +185,19 @@ test('a version that the Cell blocked stays blocked, and one that leaves the fil
   expect((await get(blocklistKind)).spec).toEqual(list('v2', '3.0.0').spec);
 });
 
+test('a blocklist that the Cell creates while one is being applied keeps its version', async () => {
+  const { namespace, apply, get } = await scene();
+  const list = (...versions) => okraObject('VersionBlocklist', { items: versions.map((version) => ({ version })) });
+
+  vi.spyOn(client, 'getManaged').mockImplementationOnce(async () => {
+    await client.create(blocklistKind, { ...list('3.0.0'), metadata: { namespace, name: 'web' } });
+    return undefined;
+  });
+
+  expect(await apply([list('v1')])).toEqual(['VersionBlocklist configured', expect.stringContaining('3.0.0 stays')]);
+  expect((await get(blocklistKind)).spec).toEqual(list('v1', '3.0.0').spec);
+});
+
 describe('an HTTPRoute that a Cell steers', () => {
   const route = (...rules) => ({ ...typeOf(httpRouteKind), metadata: { name: 'web' }, spec: { rules } });
   const path = (value) => ({ matches: [{ path: { type: 'PathPrefix', value } }] });

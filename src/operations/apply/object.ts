@@ -8,7 +8,8 @@ import { stringMap, type RawObject } from '../../api/object.ts';
 import { messageOf } from '../../base/errors.ts';
 import { redactor } from '../../base/redact.ts';
 import type { KubeClient, ManagedObject } from '../../clients/kube/client.ts';
-import { isConflict, KubeError } from '../../clients/kube/errors.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
+import { KubeError } from '../../clients/kube/errors.ts';
 import { catalogKind } from '../lint/kinds.ts';
 import { isSecret } from '../lint/secret.ts';
 import { APPLIED_VERSIONS_ANNOTATION, keepBlocked } from './blocklist.ts';
@@ -27,16 +28,15 @@ export interface Target {
   dryRun: boolean;
 }
 
-const MAX_ATTEMPTS = 10;
+/** No stored object has this version. The server ignores it when it creates one, and otherwise finds a conflict. */
+const ONLY_IF_ABSENT = '1';
 
-/** The write fails if the object has changed since it was read, so it can never bring back older weights. */
+/** The write fails if the object has changed or appeared since it was read, so it can never undo a Cell's work. */
 export async function applyObject(wanted: RawObject, target: Target): Promise<Change> {
-  for (let attempts = 1; ; attempts += 1) {
-    try {
-      return await attempt(wanted, target);
-    } catch (error) {
-      if (!isConflict(error) || attempts === MAX_ATTEMPTS) throw isSecret(wanted) ? redacted(error, wanted) : error;
-    }
+  try {
+    return await againOnConflict(() => attempt(wanted, target));
+  } catch (error) {
+    throw isSecret(wanted) ? redacted(error, wanted) : error;
   }
 }
 
@@ -47,7 +47,8 @@ async function attempt(wanted: RawObject, target: Target): Promise<Change> {
   const { object, notes } = await merge(wanted, live, target);
 
   if (!live) {
-    await client.apply(kind, object, { fieldManager: FIELD_MANAGER, dryRun });
+    const metadata = { ...object.metadata, resourceVersion: ONLY_IF_ABSENT };
+    await client.apply(kind, { ...object, metadata }, { fieldManager: FIELD_MANAGER, dryRun });
     return { outcome: 'created', notes };
   }
 

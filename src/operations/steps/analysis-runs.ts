@@ -14,12 +14,13 @@ import { typeOf } from '../../api/kind.ts';
 import { BUILTIN_INSTANCE, ROLLOUTS_INSTANCE_LABEL } from '../../api/labels.ts';
 import { timestamp } from '../../api/object.ts';
 import { sleep } from '../../base/clock.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { buildRunSpec } from '../../domain/analysis/build-run.ts';
 import { checkRunSpec, type Purpose } from '../../domain/analysis/check-run.ts';
 import { verdictOf } from '../../domain/analysis/verdict.ts';
 import type { Controller } from '../../runtime/controller.ts';
 import { runOnce } from '../../runtime/one-shot/runner.ts';
-import { againOnConflict, mustGet } from './store.ts';
+import { mustGet } from './store.ts';
 import type { Workplace } from './workplace.ts';
 
 export interface RunOrder extends Purpose {

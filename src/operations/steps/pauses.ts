@@ -1,9 +1,10 @@
 // Ends a Pause early.
 
 import { pauseKind, pauseState } from '../../api/pause.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { pauseController } from '../../controllers/cell/pause-controller.ts';
 import { runOnce } from '../../runtime/one-shot/runner.ts';
-import { againOnConflict, mustGet } from './store.ts';
+import { mustGet } from './store.ts';
 import type { Workplace } from './workplace.ts';
 
 /** One that has ended stays as it is. */

@@ -4,16 +4,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Kind } from '../../api/kind.ts';
 import { keyOf, type KubeObject, type ObjectRef } from '../../api/object.ts';
 import type { Reader, Writer } from '../../clients/kube/access.ts';
-import { isConflict } from '../../clients/kube/errors.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { mergePatch } from '../../lang/merge-patch.ts';
 
 interface Store {
   client: Reader;
   journal: Writer;
 }
-
-/** A controller may write status between a command's read and its write. */
-const MAX_ATTEMPTS = 5;
 
 export function notFound({ kind }: Kind, ref: ObjectRef): Error {
   return new Error(`${kind} ${keyOf(ref)} does not exist; check the name and -n`);
@@ -63,17 +60,6 @@ export function upsert<T extends KubeObject>(
     const patch = mergePatch(existing, kind.schema.parse(asStored(build(existing))));
     if (Object.keys(patch).length > 0) await journal.patch(kind, existing.metadata, patch);
   });
-}
-
-/** `work` must read what it writes. */
-export async function againOnConflict<T>(work: () => Promise<T>): Promise<T> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await work();
-    } catch (error) {
-      if (!isConflict(error) || attempt === MAX_ATTEMPTS) throw error;
-    }
-  }
 }
 
 /** An undefined field is no field. */
