@@ -108,12 +108,17 @@ async function inCluster<T>(
   try {
     return await work(client, link.value);
   } catch (error) {
-    const problem = isKindMissing(error)
-      ? 'it has no TargetGroupBinding CRD; install the AWS Load Balancer Controller there'
-      : link.value.redact(messageOf(error));
-
-    throw new Error(`cluster ${name}: ${problem}`, { cause: error });
+    throw redacted(error, name, link.value);
   } finally {
     await client.close();
   }
+}
+
+/** It has no `cause`, which would be printed as it is. */
+function redacted(error: unknown, cluster: string, { redact }: ClusterLink): Error {
+  const problem = isKindMissing(error)
+    ? 'it has no TargetGroupBinding CRD; install the AWS Load Balancer Controller there'
+    : redact(messageOf(error));
+
+  return new Error(`cluster ${cluster}: ${problem}`);
 }
