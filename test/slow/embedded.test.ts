@@ -28,6 +28,9 @@ async function startOkrad(folder) {
   return { okrad, leftovers, processes: leftovers.adopt(okrad.child.pid) };
 }
 
+const etcdOf = ({ processes }) =>
+  processes.find(({ command }) => command.includes('bin/etcd ') && !command.startsWith('/bin/sh'));
+
 /** The addresses at which these processes listen, as /proc writes them. */
 function listeningAddresses(processes) {
   const sockets = processes.flatMap(({ pid }) =>
@@ -107,19 +110,21 @@ test('state survives kill -9 and a move, the kubeconfig keeps working, and nothi
   await expect.poll(() => client.get(albConfigKind, CELL)).toBeUndefined();
 
   // With a server gone okrad could only wait, so it ends and whatever runs it starts it again.
-  process.kill(
-    second.processes.find(({ command }) => command.includes('bin/etcd ') && !command.startsWith('/bin/sh')).pid,
-    'SIGKILL',
-  );
+  process.kill(etcdOf(second).pid, 'SIGKILL');
   expect(await second.okrad.finished).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('etcd ended unexpectedly'),
   });
   await expect.poll(() => second.leftovers.find()).toEqual([]);
 
+  // A frozen etcd holds its data for the whole of its grace, and the next okrad starts meanwhile.
   const third = await startOkrad(moved);
+  process.kill(etcdOf(third).pid, 'SIGSTOP');
+  third.okrad.child.kill('SIGKILL');
+
+  const fourth = await startOkrad(moved);
   expect((await client.list(targetGroupKind)).items).toHaveLength(2);
-  third.okrad.child.kill('SIGTERM');
-  expect(await third.okrad.finished).toMatchObject({ status: 0 });
-  await expect.poll(() => third.leftovers.find()).toEqual([]);
+  fourth.okrad.child.kill('SIGTERM');
+  expect(await fourth.okrad.finished).toMatchObject({ status: 0 });
+  await expect.poll(() => [third, fourth].flatMap(({ leftovers }) => leftovers.find())).toEqual([]);
 });

@@ -12,13 +12,24 @@ export interface ProgramSpec {
   /** Its whole environment. By default only PATH, so that it finds none of the user's credentials or proxies. */
   env?: NodeJS.ProcessEnv;
   cwd?: string;
+  /** For one that has data to save: it gets SIGTERM, and this long to end, before it is killed. */
+  graceMs?: number;
 }
 
 /**
  * Leaves a shell reading from a pipe that only we hold, then becomes the program. The kernel closes that pipe even if
- * we are killed outright, and the shell then kills the program's process group, itself included.
+ * we are killed outright, and the shell then kills the program's process group, itself included. Its first argument is
+ * the program's grace, in tenths of a second. `$$` is the program, and no other process can get the id of a live group.
  */
-const TETHER = '(read -r _ <&3; kill -s KILL 0) & exec "$@" 3<&-';
+const TETHER = `
+  tenths=$1; shift
+  (
+    read -r _ <&3
+    [ "$tenths" -gt 0 ] && kill -s TERM $$
+    while [ "$tenths" -gt 0 ] && kill -0 $$; do sleep 0.1; tenths=$((tenths - 1)); done
+    kill -s KILL 0
+  ) 2>/dev/null &
+  exec "$@" 3<&-`;
 
 /** Far above the few seconds that any server needs, because a busy machine is not a failure. */
 const READY_WITHIN_MS = 120_000;
@@ -31,16 +42,21 @@ export class Program {
   readonly name: string;
   readonly logFile: string;
   readonly #child: ChildProcess;
+  readonly #graceMs: number;
   #ending: string | undefined;
   #stopRequested = false;
 
-  constructor({ name, command, args, cwd, env = { PATH: process.env.PATH } }: ProgramSpec, logFile: string) {
+  constructor(
+    { name, command, args, cwd, graceMs = 0, env = { PATH: process.env.PATH } }: ProgramSpec,
+    logFile: string,
+  ) {
     this.name = name;
     this.logFile = logFile;
+    this.#graceMs = graceMs;
 
     // Its own process group also keeps the terminal's Ctrl-C from it, so that we choose the order of stopping.
     const log = openSync(logFile, 'a');
-    this.#child = spawn('/bin/sh', ['-c', TETHER, name, command, ...args], {
+    this.#child = spawn('/bin/sh', ['-c', TETHER, name, String(Math.ceil(graceMs / 100)), command, ...args], {
       cwd,
       env,
       detached: true,
@@ -82,11 +98,19 @@ export class Program {
     if (this.#child.exitCode !== 0) throw this.failure(`ended with ${ending}`);
   }
 
-  /** Kills it outright: the servers keep nothing of value, and kube-apiserver would wait a minute for open watches. */
-  async stop(): Promise<void> {
+  /**
+   * One with no grace is killed at once: kube-apiserver would wait a minute for open watches. One with grace is asked
+   * to end after `clients` have.
+   */
+  async stop(clients: Program[] = []): Promise<void> {
     this.#stopRequested = true;
-    this.#child.kill('SIGKILL');
+
+    if (this.#graceMs > 0) await Promise.all(clients.map(({ ended }) => ended));
+    this.#child.kill(this.#graceMs > 0 ? 'SIGTERM' : 'SIGKILL');
+
+    const cancel = systemClock.schedule(this.#graceMs, () => this.#child.kill('SIGKILL'));
     await this.ended;
+    cancel();
   }
 
   /** An error that says what happened to it, and shows the end of its log. */

@@ -1,5 +1,7 @@
-import { existsSync } from 'node:fs';
-import { afterEach, beforeEach, expect, test } from 'vitest';
+import { spawn } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { Supervisor } from './supervisor.ts';
 
 let supervisor;
@@ -47,3 +49,47 @@ test('an interrupt stops the servers, removes their files and lets no more start
   expect(existsSync(supervisor.directory)).toBe(false);
   await expect(supervisor.run(script('true'))).rejects.toThrow();
 });
+
+/** A server that runs `onTerm` at SIGTERM. It has begun to listen for that once `file` exists. */
+const durable = (file, onTerm, graceMs = 60_000) => ({
+  ...script(`trap '${onTerm}' TERM; echo $$ > ${file}; while :; do sleep 0.05; done`),
+  graceMs,
+});
+
+test('a server with data is asked to end, and only after those started later have ended', async () => {
+  const [own, client] = ['own', 'client'].map((name) => join(supervisor.directory, name));
+
+  const store = await supervisor.serve(durable(own, `kill -0 $(cat ${client}) && exit 1; exit 0`), async () =>
+    existsSync(own),
+  );
+  await supervisor.serve(durable(client, 'sleep 0.2; exit'), async () => existsSync(client));
+  await supervisor.stop();
+
+  expect(await store.ended).toBe('exit status 0');
+  expect(supervisor.crashed.aborted).toBe(false);
+});
+
+test('one that does not end when asked is killed', async () => {
+  const file = join(supervisor.directory, 'pid');
+  const server = await supervisor.serve(durable(file, ':', 100), async () => existsSync(file));
+  await supervisor.stop();
+
+  expect(await server.ended).toBe('signal SIGKILL');
+});
+
+test('if its owner is killed, a server with data is asked to end, and then killed', async () => {
+  const [file, log] = ['pid', 'log'].map((name) => join(supervisor.directory, name));
+  const source = `import { Program } from '${new URL('program.ts', import.meta.url).href}';
+    new Program(${JSON.stringify(durable(file, 'echo asked', 2000))}, ${JSON.stringify(log)});`;
+
+  const owner = spawn(process.execPath, ['--import=tsx', '--input-type=module', '--eval', source], { stdio: 'ignore' });
+  onTestFinished(() => void owner.kill('SIGKILL'));
+
+  const patience = { timeout: 30_000 };
+  await expect.poll(() => readFileSync(file, 'utf8'), patience).toMatch(/^\d+\n/);
+  const commandLine = `/proc/${readFileSync(file, 'utf8').trim()}/cmdline`;
+  owner.kill('SIGKILL');
+
+  await expect.poll(() => readFileSync(log, 'utf8'), patience).toBe('asked\n');
+  await expect.poll(() => (existsSync(commandLine) ? readFileSync(commandLine, 'utf8') : ''), patience).toBe('');
+}, 60_000);

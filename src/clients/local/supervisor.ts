@@ -12,6 +12,7 @@ export class Supervisor {
   readonly directory = mkdtempSync(join(tmpdir(), 'okra-'));
   readonly #dismissJanitor = removeAfterCrash(this.directory);
   readonly #cleanups: (() => unknown)[] = [];
+  readonly #programs: Program[] = [];
   readonly #crash = new AbortController();
   readonly #stop = new AbortController();
   #stopped: Promise<void> | undefined;
@@ -90,7 +91,10 @@ export class Supervisor {
 
   #spawn(spec: ProgramSpec): Program {
     const program = new Program(spec, join(this.directory, `${spec.name}.log`));
-    this.defer(() => program.stop());
+    const count = this.#programs.push(program);
+
+    // Whatever was started later may be writing to it.
+    this.defer(() => program.stop(this.#programs.slice(count)));
     return program;
   }
 

@@ -26,6 +26,12 @@ export interface EmbeddedCluster {
 const CLIENT_SOCKET = 'unix://client:0';
 const PEER_SOCKET = 'unix://peer:0';
 
+/**
+ * A lone etcd 3.4 may acknowledge a write just before it is in its log (etcd issue 14370), so it must end by itself.
+ * The next etcd waits for this one's lock on the data, and the next API server waits 20 s for that etcd.
+ */
+const ETCD_GRACE_MS = 10_000;
+
 export async function startEmbeddedCluster(
   supervisor: Supervisor,
   path: string,
@@ -51,7 +57,7 @@ export async function startEmbeddedCluster(
   await mkdir(data, { recursive: true, mode: 0o700 });
 
   const etcd = { name: 'etcd', command: join(programs, 'etcd'), args: etcdFlags(data), env: ETCD_ENVIRONMENT, cwd };
-  await supervisor.serve(etcd, () => Promise.resolve(existsSync(join(cwd, 'client:0'))));
+  await supervisor.serve({ ...etcd, graceMs: ETCD_GRACE_MS }, () => Promise.resolve(existsSync(join(cwd, 'client:0'))));
 
   const admin = administer({
     url: `https://${LOOPBACK}:${port}`,
