@@ -79,7 +79,7 @@ export class Aws {
     return accept(session);
   }
 
-  /** Closes every connection. */
+  /** Closes every connection. No call is sent afterwards, not even one that was waiting for credentials. */
   close(): void {
     this.#closing.abort();
   }

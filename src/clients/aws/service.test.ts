@@ -1,4 +1,6 @@
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { systemClock } from '../../base/clock.ts';
 import { Aws } from './aws.ts';
 import { toAwsFailure } from './failure.ts';
@@ -99,6 +101,36 @@ test('once the gate shuts, a write is not tried again, and reads go on', async (
   expect(send).toHaveBeenCalledOnce();
   expect(await read).toBe('rules');
 });
+
+test('a write that is waiting for credentials when the session closes is never sent', async () => {
+  vi.useRealTimers();
+  const receive = vi.fn((_, response) => response.writeHead(400).end());
+  const server = createServer(receive);
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+
+  const aws = new Aws({ clock: systemClock });
+  const session = aws.session('default', { region: 'us-east-1' }).value;
+  const endpoint = `http://127.0.0.1:${server.address().port}`;
+
+  const credentials = async () => {
+    aws.close();
+    return { accessKeyId: 'fake', secretAccessKey: 'fake' };
+  };
+  const service = new AwsService(
+    'elb',
+    () => import('@aws-sdk/client-elastic-load-balancing-v2'),
+    (sdk, config) => new sdk.ElasticLoadBalancingV2Client({ ...config, endpoint, credentials }),
+  );
+
+  const send = vi.fn((client, sdk, http) => client.send(new sdk.DeleteRuleCommand({ RuleArn: 'rule' }), http));
+  const write = () => service.call(session, 'DeleteRule', { urgency: 'urgent' }, send);
+
+  await expect(write()).rejects.toThrow('done with AWS');
+  await expect(send.mock.results[0].value).rejects.toMatchObject({ name: 'AbortError' });
+  await expect(write()).rejects.toThrow('done with AWS');
+  expect(receive).not.toHaveBeenCalled();
+}, 60_000);
 
 test('there is one budget for each account and region, whatever the role', () => {
   const aws = new Aws({ clock: systemClock });

@@ -63,17 +63,18 @@ export class AwsService<Sdk, Client extends { destroy(): void }> {
 
   /** Rejects with an `AwsFailure`, or with the signal's reason. `send` may run again, so it must be safe to repeat. */
   async call<T>(session: AwsSession, action: string, options: CallOptions, send: Send<Sdk, Client, T>): Promise<T> {
-    const { budget, clock } = session;
+    const { budget, clock, closed } = session;
     const { client, sdk } = await this.connect(session);
     const iamAction = `${this.#iamPrefix}:${action}`;
     const isWrite = !/^(Describe|List|Get|Query)/.test(action);
 
     for (let attempt = 1; ; attempt++) {
       await budget.turn(options.urgency, isWrite ? WRITE_COST : 1, options.signal);
+      if (closed.aborted) throw new Error(`${iamAction} was not called, since this process is done with AWS`);
       if (isWrite && !session.mayWrite()) throw new Error(`this process may not call ${iamAction} now`);
 
       try {
-        const answer = await withinTimeout(clock, (abortSignal) => send(client, sdk, { abortSignal }));
+        const answer = await whileWanted(session, (abortSignal) => send(client, sdk, { abortSignal }));
         calls.inc({ action: iamAction, result: 'success' });
         return answer;
       } catch (error) {
@@ -81,7 +82,7 @@ export class AwsService<Sdk, Client extends { destroy(): void }> {
         calls.inc({ action: iamAction, result: failure.kind });
 
         if (failure.kind === 'throttled') budget.slowDown();
-        if (!failure.passing || attempt === ATTEMPTS[options.urgency]) throw failure;
+        if (!failure.passing || closed.aborted || attempt === ATTEMPTS[options.urgency]) throw failure;
       }
 
       await sleep(clock, RETRY_DELAY_MS * attempt, options.signal);
@@ -115,16 +116,24 @@ async function configFor({ region, profile, roleArn }: AwsTarget): Promise<Clien
   return { ...config, credentials };
 }
 
-/** A race as well as a signal, because the SDK ignores the signal while it looks for credentials. */
-function withinTimeout<T>(clock: Clock, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const timeout = new AbortController();
+/**
+ * Gives up at the timeout, and when the session closes. The SDK ignores the signal while it looks for credentials, so
+ * this is also a race. It does look at it before it sends, so credentials that come late send nothing.
+ */
+async function whileWanted<T>({ clock, closed }: AwsSession, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const unwanted = new AbortController();
+  const onClose = (): void => unwanted.abort('this process is done with AWS');
 
-  return new Promise((resolve, reject) => {
-    const cancel = clock.schedule(TIMEOUT_MS, () => {
-      reject(new Error(`no answer in ${TIMEOUT_MS / 1000}s`));
-      timeout.abort();
+  const cancel = clock.schedule(TIMEOUT_MS, () => unwanted.abort(`no answer in ${TIMEOUT_MS / 1000}s`));
+  closed.addEventListener('abort', onClose);
+
+  try {
+    return await new Promise<T>((resolve, reject) => {
+      unwanted.signal.addEventListener('abort', () => reject(new Error(String(unwanted.signal.reason))));
+      work(unwanted.signal).then(resolve, reject);
     });
-
-    work(timeout.signal).finally(cancel).then(resolve, reject);
-  });
+  } finally {
+    cancel();
+    closed.removeEventListener('abort', onClose);
+  }
 }
