@@ -138,6 +138,41 @@ test("a cluster's AWSTargetGroups follow its bindings, and no one else's are del
   expect(await scene.names(targetGroupKind)).toEqual(['by-hand']);
 });
 
+test('`sync clusterset --eks-tags` keeps the labels that `create cluster` set, and updates only its own', async () => {
+  const scene = await stepScene();
+  await otherCluster('plain', { team: 'b' });
+  await otherCluster('tagged', { team: 'b', version: '9.0.0' });
+  await scene.okra('create cluster --awseks-cluster-tags team=b --version 1.0.0 --labels role=web');
+  const before = await scene.list(secretKind);
+
+  expect((await scene.okra('sync clusterset --eks-tags team=b')).stderr).toBe(
+    `Secret tagged keeps its label ${VERSION}=1.0.0; if it should be 9.0.0, use kubectl label\n`,
+  );
+  expect((await scene.okra('sync clusterset --eks-tags team=b --labels tier=x')).stderr).toContain('left as it is');
+  expect(await scene.list(secretKind)).toEqual(before);
+});
+
+test('`create-missing-awstargetgroups` only creates, and a sync by flags takes no label from a group', async () => {
+  const scene = await sceneWithBlue();
+  const create = 'create-missing-awstargetgroups --cluster-name blue --target-group-binding-selector name=web';
+  const sync = 'sync awstargetgroupset --cluster-name blue --targetgroupbinding-selector name=web';
+
+  await scene.okra(`${create} --labels role=web,${VERSION}=5.0.0`);
+  const { labels } = (await scene.get(targetGroupKind, 'default-web')).metadata;
+  const drifted = await scene.patch(targetGroupKind, 'default-web', {
+    metadata: { labels: { tier: null } },
+    spec: { arn: api },
+  });
+
+  for (const line of [create, `${create} --labels role=api`, `${sync} --labels role=api`]) {
+    expect((await scene.okra(line)).stderr).toContain('default-web exists with other settings, and is left as it is');
+    expect(await scene.list(targetGroupKind)).toEqual([drifted]);
+  }
+
+  expect((await scene.okra(sync)).stdout).toBe('awstargetgroup/default-web configured\n');
+  expect(await scene.list(targetGroupKind)).toMatchObject([{ metadata: { labels }, spec: { arn: web } }]);
+});
+
 test('stored sets adopt what the commands made, wait for each cluster to answer, and then write nothing', async () => {
   const scene = await sceneWithBlue();
   await scene.okra('create-missing-awstargetgroups --cluster-name blue --target-group-binding-selector name=web');

@@ -21,7 +21,7 @@ import { factsOf } from '../../controllers/discovery/variables.ts';
 import { parseArn } from '../../domain/arn.ts';
 import { readBindings } from './bindings.ts';
 import { mustGet } from './store.ts';
-import { carryOut, claimed, unownedChanges, unstoredSet, type Halves } from './unstored-set.ts';
+import { carryOut, claimed, unownedChanges, unstoredSet, type Verbs } from './unstored-set.ts';
 import { contextWithoutCluster, SYNC_PERIOD_MS, type Outside, type Workplace } from './workplace.ts';
 
 export interface ClusterRequest {
@@ -77,11 +77,11 @@ export async function planClusters(
 
 export async function createClusters(place: Workplace, request: ClusterRequest): Promise<Notice[]> {
   const decision = await planClusters(place, request, await clusterSecrets(place));
-  return carryOut(place, secretKind, decision, { create: true, delete: false });
+  return carryOut(place, secretKind, decision, { create: true, update: false, delete: false });
 }
 
 /** Deletes only what an earlier run with these tags and labels made, from the same account and region. */
-export async function syncClusters(place: Workplace, tags: Tags, labels: Tags, halves: Halves): Promise<Notice[]> {
+export async function syncClusters(place: Workplace, tags: Tags, labels: Tags, verbs: Verbs): Promise<Notice[]> {
   const request = { choice: { tags }, labels };
   const set = setFor(place, request);
 
@@ -100,7 +100,7 @@ export async function syncClusters(place: Workplace, tags: Tags, labels: Tags, h
   };
 
   const inventory = await findClusters(place, set, request, stored.filter(isOurs).map(clusterIdOf));
-  return carryOut(place, secretKind, decide({ set, inventory, secrets: claimed(set, stored, isOurs) }), halves);
+  return carryOut(place, secretKind, decide({ set, inventory, secrets: claimed(set, stored, isOurs) }), verbs);
 }
 
 export async function deleteCluster({ client, journal, namespace }: Workplace, name: string): Promise<Notice[]> {

@@ -14,12 +14,11 @@ import { decide } from '../../controllers/discovery/target-groups/decide.ts';
 import { comesFromCluster, identityLabels, identityOf } from '../../controllers/discovery/target-groups/identity.ts';
 import { readVersionTag } from '../../controllers/discovery/target-groups/observe.ts';
 import { arnsWithoutVersion, describeSource } from '../../controllers/discovery/target-groups/sources.ts';
-import { compareVersions, parseVersion } from '../../domain/version.ts';
 import { findClusterSecret, noSuchCluster, readBindings } from './bindings.ts';
-import { carryOut, claimed, unstoredSet, type Halves } from './unstored-set.ts';
+import { carryOut, claimed, unstoredSet, type Verbs } from './unstored-set.ts';
 import { NEVER_ABORTED, type Workplace } from './workplace.ts';
 
-export interface GroupsRequest extends Halves {
+export interface GroupsRequest extends Verbs {
   /** The name of its Secret. */
   cluster: string;
   /** The key `name` stands for a binding's name, unless the binding has such a label. */
@@ -93,18 +92,4 @@ function withoutTaken(
   }
 
   return { bindings, notices };
-}
-
-/** As a Cell reads it: from the first of `labelKeys` that the group has. */
-export function versionOf({ metadata: { labels = {} } }: TargetGroup, labelKeys: string[]): string | undefined {
-  const key = labelKeys.find((candidate) => Object.hasOwn(labels, candidate) && labels[candidate] !== '');
-  return key === undefined ? undefined : parseVersion(labels[key] ?? '');
-}
-
-/** The groups of `version`, or else of the highest version that any has. */
-export function latestGroups(groups: TargetGroup[], labelKeys: string[], version?: string): TargetGroup[] {
-  const versions = groups.flatMap((group) => versionOf(group, labelKeys) ?? []).sort(compareVersions);
-  const wanted = version ?? versions.at(-1);
-
-  return wanted === undefined ? [] : groups.filter((group) => versionOf(group, labelKeys) === wanted);
 }

@@ -2,17 +2,24 @@
 // can adopt it later.
 
 import { typeOf, type Kind } from '../../api/kind.ts';
+import { GENERATED_KEYS_ANNOTATION } from '../../api/labels.ts';
 import { controlledBy, controllerOf, type KubeObject } from '../../api/object.ts';
 import { makeChanges } from '../../controllers/discovery/act.ts';
-import type { Change, Decision } from '../../controllers/discovery/changes.ts';
-import type { Notice } from '../../controllers/discovery/notices.ts';
+import { leaveAlone, type Change, type Decision } from '../../controllers/discovery/changes.ts';
+import { remark, type Notice } from '../../controllers/discovery/notices.ts';
 import { NEVER_ABORTED, type Workplace } from './workplace.ts';
 
-/** Which half of a sync to carry out. Updates go with `create`. */
-export interface Halves {
+/** Which of a sync's writes to carry out. */
+export interface Verbs {
   create: boolean;
+  update: boolean;
   delete: boolean;
 }
+
+type Patch<T extends KubeObject> = Extract<Change<T>, { verb: 'patch' }>;
+
+/** A null removes its key. */
+type MapPatch = Record<string, string | null>;
 
 const NAME = 'command-line';
 
@@ -53,12 +60,58 @@ export async function carryOut<T extends KubeObject>(
   { journal }: Workplace,
   kind: Kind<T>,
   { changes, notices }: Decision<T>,
-  halves: Halves,
+  verbs: Verbs,
 ): Promise<Notice[]> {
-  const chosen = unownedChanges(changes)
-    .filter(({ verb }) => (verb === 'delete' ? halves.delete : halves.create))
-    .map((change) => (change.verb === 'create' && !halves.delete ? { ...change, replaces: undefined } : change));
+  const allowed = unownedChanges(changes).map((change) => restrain(change, verbs));
+  const chosen = allowed.flatMap((decision) => decision.changes);
 
   const means = { write: journal, announce: () => undefined, signal: NEVER_ABORTED };
-  return [...(await makeChanges(kind, chosen, means)), ...notices];
+  const failures = await makeChanges(kind, chosen, means);
+
+  return [...failures, ...allowed.flatMap((decision) => decision.notices), ...notices];
+}
+
+function restrain<T extends KubeObject>(change: Change<T>, verbs: Verbs): Decision<T> {
+  const nothing = { changes: [], notices: [] };
+
+  if (change.verb === 'delete') return verbs.delete ? { changes: [change], notices: [] } : nothing;
+  if (!verbs.create) return nothing;
+  if (change.verb === 'patch') return restrainPatch(change, verbs.update);
+
+  // A rename would lose whatever else the old object bears.
+  return change.replaces ? leaveAlone(differs(change.replaces)) : { changes: [change], notices: [] };
+}
+
+/**
+ * Flags say less than a stored set: a label may come from an earlier command's flags, and a Cell may select by it or
+ * read a version from it. So labels are only ever added, and only to what these flags could have made.
+ */
+function restrainPatch<T extends KubeObject>({ object, patch }: Patch<T>, mayUpdate: boolean): Decision<T> {
+  const { metadata = {}, ...content }: { metadata?: { labels?: MapPatch; annotations?: MapPatch } } = patch;
+  const present = object.metadata.labels ?? {};
+
+  const labels = settingsIn(metadata.labels);
+  const annotations = settingsIn(metadata.annotations).filter(([key]) => key !== GENERATED_KEYS_ANNOTATION);
+  const added = labels.filter(([key]) => !Object.hasOwn(present, key));
+  const contested = labels.filter(([key]) => Object.hasOwn(present, key));
+
+  const isNeeded = added.length + annotations.length + Object.keys(content).length > 0;
+  if (isNeeded && !(mayUpdate && controllerOf(object)?.uid === NAME)) return leaveAlone(differs(object));
+
+  const additions = { labels: Object.fromEntries(added), annotations: Object.fromEntries(annotations) };
+  return {
+    changes: isNeeded ? [{ verb: 'patch', object, patch: { ...content, metadata: additions } }] : [],
+    notices: contested.map(([key, value]) => {
+      const kept = `${object.kind} ${object.metadata.name} keeps its label ${key}=${present[key] ?? ''}`;
+      return remark('LabelKept', `${kept}; if it should be ${value}, use kubectl label`);
+    }),
+  };
+}
+
+function settingsIn(patch: MapPatch = {}): [string, string][] {
+  return Object.entries(patch).filter((entry): entry is [string, string] => entry[1] !== null);
+}
+
+function differs({ kind, metadata }: KubeObject): Notice {
+  return remark('LeftAlone', `${kind} ${metadata.name} exists with other settings, and is left as it is`);
 }

@@ -13,7 +13,7 @@ import { cellManifest, targetGroupManifest } from '../../../operations/steps/man
 import { createAlbConfig } from '../../../operations/steps/routers.ts';
 import { createOnce } from '../../../operations/steps/store.ts';
 import { syncTargetGroups } from '../../../operations/steps/target-groups.ts';
-import type { Halves } from '../../../operations/steps/unstored-set.ts';
+import type { Verbs } from '../../../operations/steps/unstored-set.ts';
 import { cellSettings, requireCellBasics } from '../cell-settings.ts';
 import { givenName, requiredName, type RuleFlags, type StepFlags } from '../options.ts';
 import { conclude, noticing, printObjects, titleOf, writing } from '../report.ts';
@@ -123,14 +123,14 @@ export function createConfig(command: Command): Promise<void> {
 }
 
 export function createMissingGroups(command: Command): Promise<void> {
-  return syncGroups(command, { create: true, delete: false });
+  return syncGroups(command, { create: true, update: false, delete: false });
 }
 
 export function deleteOutdatedGroups(command: Command): Promise<void> {
-  return syncGroups(command, { create: false, delete: true });
+  return syncGroups(command, { create: false, update: false, delete: true });
 }
 
-function syncGroups(command: Command, halves: Halves): Promise<void> {
+function syncGroups(command: Command, verbs: Verbs): Promise<void> {
   const { clusterName: cluster, targetGroupBindingSelector: selector = {}, labels = {} } = command.opts<GroupsFlags>();
-  return noticing(command, undefined, (place) => syncTargetGroups(place, { cluster, selector, labels, ...halves }));
+  return noticing(command, undefined, (place) => syncTargetGroups(place, { cluster, selector, labels, ...verbs }));
 }

@@ -8,7 +8,7 @@ import type { KubeObject } from '../../../api/object.ts';
 import { matchesSelector, type LabelSelector } from '../../../api/selector.ts';
 import { targetGroupKind, type TargetGroup } from '../../../api/target-group.ts';
 import { clusterSecret, readBindings } from '../../../operations/steps/bindings.ts';
-import { latestGroups, versionOf } from '../../../operations/steps/target-groups.ts';
+import { latestGroups, versionOf } from '../../../operations/steps/latest-groups.ts';
 import type { Workplace } from '../../../operations/steps/workplace.ts';
 import { listOf, printObject } from '../../output.ts';
 import { printable } from '../../printable.ts';

@@ -12,7 +12,7 @@ import { syncClusters } from '../../../operations/steps/cluster-secrets.ts';
 import { planUnstored, steerUnstored } from '../../../operations/steps/routers.ts';
 import { reportedStanding } from '../../../operations/steps/standing.ts';
 import { syncTargetGroups } from '../../../operations/steps/target-groups.ts';
-import type { Halves } from '../../../operations/steps/unstored-set.ts';
+import type { Verbs } from '../../../operations/steps/unstored-set.ts';
 import { mention, noticing } from '../report.ts';
 import type { Pairs } from '../values.ts';
 import { withoutCluster } from '../workplace.ts';
@@ -96,7 +96,7 @@ export function syncClusterSet(command: Command): Promise<void> {
     command.error('error: give a name, --all or --eks-tags; with no tags it would import the whole account');
   }
 
-  return noticing(command, undefined, (place) => syncClusters(place, eksTags, labels, halvesOf(flags)));
+  return noticing(command, undefined, (place) => syncClusters(place, eksTags, labels, verbsOf(flags)));
 }
 
 export function syncGroupSet(command: Command): Promise<void> {
@@ -107,12 +107,12 @@ export function syncGroupSet(command: Command): Promise<void> {
   if (cluster === undefined) command.error('error: give a name, --all or --cluster-name');
 
   return noticing(command, undefined, (place) =>
-    syncTargetGroups(place, { cluster, selector, labels, ...halvesOf(flags) }),
+    syncTargetGroups(place, { cluster, selector, labels, ...verbsOf(flags) }),
   );
 }
 
-function halvesOf(flags: SetFlags): Halves {
-  return { create: flags.create ?? true, delete: flags.delete ?? true };
+function verbsOf({ create = true, ...flags }: SetFlags): Verbs {
+  return { create, update: create, delete: flags.delete ?? true };
 }
 
 export function syncAlbConfig(command: Command): Promise<void> {
