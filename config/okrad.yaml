@@ -83,6 +83,7 @@ spec:
         - okrad
         args:
         - "--enable-leader-election"
+        - "--leader-election-id=okra"
         - "--metrics-addr=:8080"
         - "--control-namespace=argocd"
         - "--sync-period=30s"

@@ -60,3 +60,6 @@ export const CLUSTER_TAGS_ANNOTATION = 'okra.mumo.co/cluster-tags';
 
 /** On a generated object: the labels and annotations that its set wrote, so that it removes no one else's. */
 export const GENERATED_KEYS_ANNOTATION = 'okra.mumo.co/generated-keys';
+
+/** On okrad's Lease: the namespaces that its holder works in, as `a,b` or `*`. */
+export const WATCHED_NAMESPACES_ANNOTATION = 'okra.mumo.co/watched-namespaces';

@@ -2,6 +2,7 @@
 
 import * as z from 'zod';
 import type { Kind } from './kind.ts';
+import { MANAGED_BY_LABEL, MANAGED_BY_OKRA, WATCHED_NAMESPACES_ANNOTATION } from './labels.ts';
 import { kubeObject } from './object.ts';
 
 const schema = kubeObject.extend({
@@ -27,7 +28,21 @@ export const leaseKind: Kind<Lease> = {
   schema,
 };
 
-/** Daemons that watch different namespaces do not compete. */
+export const LEASE_LABELS = { [MANAGED_BY_LABEL]: MANAGED_BY_OKRA };
+
+const EVERY_NAMESPACE = '*';
+
+export function scopeAnnotations(namespaces: string[] = [EVERY_NAMESPACE]): Record<string, string> {
+  return { [WATCHED_NAMESPACES_ANNOTATION]: namespaces.join(',') };
+}
+
+/** Whether its holder works in `namespace`. One that does not say may work anywhere. */
+export function covers({ metadata }: Lease, namespace: string): boolean {
+  const scope = metadata.annotations?.[WATCHED_NAMESPACES_ANNOTATION] ?? EVERY_NAMESPACE;
+  return scope === EVERY_NAMESPACE || scope.split(',').includes(namespace);
+}
+
+/** The default, with which daemons that watch different namespaces do not compete. */
 export function leaseName(watchedNamespace: string | undefined): string {
   return watchedNamespace === undefined ? 'okra' : `okra-${watchedNamespace}`;
 }

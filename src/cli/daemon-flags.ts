@@ -20,6 +20,7 @@ export interface DaemonFlags extends ConnectionFlags {
   awsNamespaces?: string[];
   logLevel: LogLevel;
   enableLeaderElection: boolean;
+  leaderElectionId?: string;
   leaderElectionNamespace?: string;
   /** In seconds. */
   leaderElectionLeaseDuration: number;
@@ -65,6 +66,9 @@ function electionOptions(): Option[] {
       .preset('true')
       .argParser(parseSwitch)
       .default(false),
+    new Option('--leader-election-id <name>', "the Lease's name (default: okra, or okra-NAMESPACE with -n)").argParser(
+      parseName,
+    ),
     new Option(
       '--leader-election-namespace <name>',
       "where the Lease is kept (default: the pod's namespace, or the context's)",

@@ -23,6 +23,7 @@ async function run(flags: DaemonFlags, log: Log, signal: AbortSignal): Promise<v
   const { connection, namespace: ownNamespace } = await loadKubeconfig(flags);
   const election = {
     namespace: flags.leaderElectionNamespace ?? ownNamespace,
+    id: flags.leaderElectionId,
     leaseSeconds: flags.leaderElectionLeaseDuration,
   };
 

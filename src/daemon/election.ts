@@ -9,14 +9,17 @@ import type { WorkSettings } from './workforce.ts';
 export interface ElectionSettings {
   /** Where the Lease is kept. */
   namespace: string;
+  /** The Lease's name, in place of the default. */
+  id?: string | undefined;
   leaseSeconds: number;
 }
 
-export function electionFor(work: WorkSettings, { namespace, leaseSeconds }: ElectionSettings): Election {
+export function electionFor(work: WorkSettings, { namespace, id, leaseSeconds }: ElectionSettings): Election {
   return new Election({
     connection: work.connection,
     log: work.log,
-    lease: { namespace, name: leaseName(work.namespace) },
+    lease: { namespace, name: id ?? leaseName(work.namespace) },
+    namespaces: work.namespace === undefined ? undefined : [work.namespace, work.controlNamespace],
     leaseSeconds,
     // In a pod the host's name is the pod's. The rest tells apart two processes on one host.
     identity: `${hostname()}_${process.pid}_${randomBytes(4).toString('hex')}`,

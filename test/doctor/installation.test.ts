@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { CUSTOM_KINDS } from '../../src/api/catalog.ts';
-import { microTime } from '../../src/api/lease.ts';
+import { microTime, scopeAnnotations } from '../../src/api/lease.ts';
 import { systemClock } from '../../src/base/clock.ts';
 import { KubeClient } from '../../src/clients/kube/client.ts';
 import { kubeconfigText } from '../../src/clients/local/admin.ts';
@@ -162,16 +162,19 @@ describe('okrad', () => {
     const scene = await doctorScene(cluster);
     expect(await scene.doctor('okrad')).toEqual([finding('skipped', 'okrad', 'cannot be seen')]);
 
-    const name = `okra-${scene.namespace}`;
+    const name = 'prod-okra';
+    const annotations = scopeAnnotations([scene.namespace]);
     const [lease] = await scene.create({
       apiVersion: 'coordination.k8s.io/v1',
       kind: 'Lease',
-      metadata: { name, labels: { 'app.kubernetes.io/managed-by': 'okra' } },
+      metadata: { name, labels: { 'app.kubernetes.io/managed-by': 'okra' }, annotations },
       spec: { holderIdentity: 'pod-1', leaseDurationSeconds: 600, renewTime: microTime(Date.now()) },
     });
     expect(await scene.doctor('okrad')).toEqual([finding('pass', name, 'pod-1 leads')]);
 
-    await scene.deployOkrad({ args: ['--enable-leader-election', `--namespace=${scene.namespace}`] });
+    await scene.deployOkrad({
+      args: ['--enable-leader-election', `--leader-election-id=${name}`, `--namespace=${scene.namespace}`],
+    });
     expect(await scene.doctor('okrad')).toEqual([finding('pass', 'Deployment'), finding('pass', name, 'pod-1')]);
 
     await scene.patch(lease, { spec: { renewTime: microTime(0) } });

@@ -129,3 +129,11 @@ test('what is turned off is left out', async () => {
   expect(objects.map(({ kind }) => kind).sort()).toEqual(['Deployment', 'Service', 'ServiceMonitor']);
   expect(podOf(objects).spec.serviceAccountName).toBe('mine');
 });
+
+test.each([
+  ['okra', {}, 'okra'],
+  ['okra', { watchNamespace: 'web' }, 'okra'],
+  ['prod', { watchNamespace: 'web' }, 'prod-okra'],
+])('release %s with %j has the Lease %s', async (release, values, lease) => {
+  expect(podOf(await render(values, release)).spec.containers[0].args).toContain(`--leader-election-id=${lease}`);
+});

@@ -20,7 +20,14 @@ async function contest(leaseSeconds) {
 
   function enter(identity, url = cluster.url) {
     const connection = connectionTo({ ...cluster, url });
-    const election = new Election({ connection, lease, identity, leaseSeconds, log: createLog('silent') });
+    const election = new Election({
+      connection,
+      lease,
+      namespaces: [lease.namespace],
+      identity,
+      leaseSeconds,
+      log: createLog('silent'),
+    });
     const leaving = new AbortController();
     const leave = () => (leaving.abort(), election.resign());
 

@@ -4,7 +4,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { albConfigKind } from '../../src/api/alb-config.ts';
 import { cellKind } from '../../src/api/cell.ts';
 import { eventKind } from '../../src/api/core.ts';
-import { leaseKind, microTime } from '../../src/api/lease.ts';
+import { LEASE_LABELS, leaseKind, microTime, scopeAnnotations } from '../../src/api/lease.ts';
 import { pauseKind } from '../../src/api/pause.ts';
 import { freshAws } from '../support/servers.ts';
 import { awsWrites, failure, okraHere, stepScene, VERSION } from './scene.ts';
@@ -163,14 +163,25 @@ test('the latest AWSTargetGroups are those of the highest version, however it is
   expect((await okra('list latest-awstargetgroups')).stderr).toContain('awstargetgroup/d is left out');
 });
 
-test('a sync warns when an okrad leads in its namespace', async () => {
-  const scene = await stepScene();
+test('while an okrad leads in its namespace, a sync that moves traffic needs --force, and others warn', async () => {
+  const [scene, elsewhere] = await Promise.all([cellScene(), stepScene()]);
   await scene.create(pauseKind, 'wait', {});
 
   const spec = { holderIdentity: 'okra-0', leaseDurationSeconds: 600, renewTime: microTime(Date.now()) };
-  await scene.create(leaseKind, `okra-${scene.namespace}`, spec, {
-    labels: { 'app.kubernetes.io/managed-by': 'okra' },
-  });
+  const metadata = { labels: LEASE_LABELS, annotations: scopeAnnotations([scene.namespace, 'argocd']) };
+  await elsewhere.create(leaseKind, 'prod-okra', spec, metadata);
+
+  for (const kind of ['cell', 'albconfig', 'nlbconfig', 'awsroute53recordconfig', 'awstargetgroupbinding']) {
+    expect(await scene.attempt(`sync ${kind} --all`)).toEqual(failure(/okrad \(okra-0\) leads here.*--force/));
+  }
+  await scene.okra('sync cell web --dry-run');
+  expect(await scene.names(albConfigKind)).toEqual([]);
 
   expect((await scene.okra('sync pause wait')).stderr).toContain('warning: okrad (okra-0)');
+  expect((await scene.okra('sync cell web --force')).stderr).toContain('warning: okrad (okra-0)');
+  expect(await scene.names(albConfigKind)).toEqual(['web']);
+
+  expect((await elsewhere.okra('sync cell --all')).stderr).toBe('');
+  await elsewhere.patch(leaseKind, 'prod-okra', { spec: { renewTime: microTime(0) } });
+  expect((await scene.okra('sync cell web')).stderr).not.toContain('okrad');
 });

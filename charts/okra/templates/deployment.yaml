@@ -33,6 +33,8 @@ spec:
           command: [okrad]
           args:
             - --enable-leader-election
+            {{- /* Old and new pods must compete during an update, whatever values it changes. */}}
+            - --leader-election-id={{ include "okra.fullname" . }}
             - --metrics-addr=:8080
             {{- with .Values.watchNamespace }}
             - --namespace={{ . }}

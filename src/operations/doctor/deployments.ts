@@ -65,7 +65,10 @@ function okradOf({ metadata, spec, status }: z.infer<typeof schema>): Okrad {
   const watches = flag('--namespace', '-n').at(-1);
   const awsNamespaces = flag('--aws-namespaces');
   const elects = (flag('--enable-leader-election').at(-1) ?? 'false') !== 'false';
-  const lease = { namespace: flag('--leader-election-namespace').at(-1) ?? namespace, name: leaseName(watches) };
+  const lease = {
+    namespace: flag('--leader-election-namespace').at(-1) ?? namespace,
+    name: flag('--leader-election-id').at(-1) ?? leaseName(watches),
+  };
 
   return {
     deployment: { namespace, name },

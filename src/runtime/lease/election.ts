@@ -2,8 +2,7 @@
 
 import { EventEmitter, once } from 'node:events';
 import { typeOf } from '../../api/kind.ts';
-import { MANAGED_BY_LABEL, MANAGED_BY_OKRA } from '../../api/labels.ts';
-import { holderOf, leaseKind, type Lease } from '../../api/lease.ts';
+import { holderOf, LEASE_LABELS, leaseKind, scopeAnnotations, type Lease } from '../../api/lease.ts';
 import { keyOf, type ObjectRef } from '../../api/object.ts';
 import { sleep, steadyClock, systemClock } from '../../base/clock.ts';
 import { messageOf } from '../../base/errors.ts';
@@ -20,6 +19,8 @@ import { momentOn, Term } from './term.ts';
 export interface ElectionOptions extends Candidate {
   connection: Connection;
   lease: ObjectRef;
+  /** Those that the leader works in. All when absent. */
+  namespaces?: string[] | undefined;
   log: Log;
 }
 
@@ -31,7 +32,6 @@ const TERM = 10 / 15;
 const REQUEST = 4 / 15;
 const RETRY = 2 / 15;
 
-const LABELS = { [MANAGED_BY_LABEL]: MANAGED_BY_OKRA };
 const CLOCKS = { wall: systemClock, steady: steadyClock };
 
 export class Election {
@@ -77,7 +77,7 @@ export class Election {
     // The watch only makes a handover quick. Every decision rests on a fresh read.
     this.#watch = new Informer(this.#client, leaseKind, {
       namespace: lease.namespace,
-      selector: { matchLabels: LABELS },
+      selector: { matchLabels: LEASE_LABELS },
       onChange: (before, after) => {
         const isThisLease = (after ?? before)?.metadata.name === lease.name;
         if (isThisLease && holderOf(leaseKind.schema.safeParse(after).data) !== identity) this.#nudge.abort();
@@ -175,7 +175,8 @@ export class Election {
   /** Fails if the Lease has changed since it was read. */
   async #write(client: KubeClient, lease: Lease | undefined): Promise<Lease> {
     const spec = claimedSpec(lease, this.#options, systemClock.now());
-    const metadata = { ...this.#options.lease, labels: LABELS };
+    const annotations = scopeAnnotations(this.#options.namespaces);
+    const metadata = { ...this.#options.lease, labels: LEASE_LABELS, annotations };
 
     const stored = await (lease === undefined
       ? client.create(leaseKind, { ...typeOf(leaseKind), metadata, spec })

@@ -30,7 +30,9 @@ export function syncCommand(): Command {
     selectorOption('-l, --selector', 'those with these labels').conflicts(['name', 'all']),
   ];
 
-  return withOptions(named(sync), choosing, writingOptions(), [engineOption()], clusterAccessOptions())
+  const forcing = switchOptions('--force', 'steer a Cell or write to AWS even while an okrad leads');
+
+  return withOptions(named(sync), choosing, writingOptions(), forcing, [engineOption()], clusterAccessOptions())
     .action(action('syncAnyKind'))
     .addCommand(cellCommand())
     .addCommand(clusterSetCommand())

@@ -1,7 +1,13 @@
 // Syncs the stored objects that a command names, and says where each stands.
 
 import type { Command } from 'commander';
+import { albConfigKind } from '../../../api/alb-config.ts';
+import { awsBindingKind } from '../../../api/aws-binding.ts';
+import { cellKind } from '../../../api/cell.ts';
+import type { Kind } from '../../../api/kind.ts';
+import { nlbConfigKind } from '../../../api/nlb-config.ts';
 import type { KubeObject, RawObject } from '../../../api/object.ts';
+import { route53ConfigKind } from '../../../api/route53-config.ts';
 import type { LabelSelector } from '../../../api/selector.ts';
 import { leadingDaemon } from '../../../operations/steps/leader.ts';
 import { previewChanges } from '../../../operations/steps/routers.ts';
@@ -17,6 +23,7 @@ import { inWorkplace, type CommandPlace } from '../workplace.ts';
 
 export interface SyncFlags extends StepFlags {
   all?: boolean;
+  force?: boolean;
   selector?: LabelSelector;
 }
 
@@ -25,6 +32,9 @@ interface Synced {
   standing: Standing;
   object: RawObject | undefined;
 }
+
+/** Their controllers move traffic, and count on being the only one at work: AWS has no conditional writes. */
+const STEERING_KINDS: Kind[] = [cellKind, albConfigKind, nlbConfigKind, route53ConfigKind, awsBindingKind];
 
 export function namesStored(command: Command): boolean {
   const { all, selector } = command.optsWithGlobals<SyncFlags>();
@@ -43,14 +53,23 @@ export async function syncStored(command: Command, kind: string, guard?: (object
     const [objects, leader] = await Promise.all([choose(place, declared, name, flags), leadingDaemon(place)]);
     for (const object of objects) guard?.(object);
 
-    if (leader !== undefined && !flags.dryRun) {
-      mention(`warning: okrad (${leader}) is at work here too, and its writes to AWS may cross this command's`);
-    }
+    if (leader !== undefined && !flags.dryRun) besideLeader(leader, declared, flags);
 
     const results =
       objects.length > 0 ? await syncEach(place, await workingController(place, command, declared), objects) : [];
     report(place, results, flags);
   });
+}
+
+function besideLeader(leader: string, { kind }: Controller, { force }: SyncFlags): void {
+  if (STEERING_KINDS.includes(kind) && !force) {
+    const risk = 'a second writer could undo its changes to the traffic';
+    throw new Error(
+      `okrad (${leader}) leads here, and ${risk}; leave ${kind.plural} to it, or use --dry-run or --force`,
+    );
+  }
+
+  mention(`warning: okrad (${leader}) is at work here too, and its writes may cross this command's`);
 }
 
 async function choose(

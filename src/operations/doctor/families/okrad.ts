@@ -1,10 +1,8 @@
 // Whether an okrad is at work: its Deployments, its Leases, and what it has left on Cells.
 
 import { cellKind, type Cell } from '../../../api/cell.ts';
-import { MANAGED_BY_LABEL, MANAGED_BY_OKRA } from '../../../api/labels.ts';
-import { leaseKind, leaseName } from '../../../api/lease.ts';
 import { keyOf, type ObjectRef } from '../../../api/object.ts';
-import { activeLeader } from '../../../runtime/lease/leader.ts';
+import { activeLeader, leasesFor } from '../../../runtime/lease/leader.ts';
 import { OKRAD_LABEL, type Okrad } from '../deployments.ts';
 import { settled, type Family, type Probe, type Visit } from '../family.ts';
 import { probeEach, titleOf } from '../objects.ts';
@@ -33,13 +31,7 @@ async function findDaemons(visit: Visit): Promise<Probe[]> {
   ]);
   if (deployed.length > 0) return deployed;
 
-  const { cluster, namespace } = visit;
-  const { items } = await cluster.list(leaseKind, {
-    selector: { matchLabels: { [MANAGED_BY_LABEL]: MANAGED_BY_OKRA } },
-  });
-  const names = [leaseName(undefined), leaseName(namespace)];
-
-  const leases = items.filter(({ metadata }) => namespace === undefined || names.includes(metadata.name));
+  const leases = await leasesFor(visit.cluster, visit.namespace);
   if (leases.length > 0) return leases.map(({ metadata }) => leaseProbe(visit, metadata));
 
   const unseen = skipped(
