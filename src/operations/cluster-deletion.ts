@@ -10,8 +10,8 @@ import type { Reader } from '../clients/kube/access.ts';
 import { readSettings } from '../controllers/cell/settings.ts';
 import type { CellFields } from '../controllers/cell/status.ts';
 import { labelValueFrom, objectNameFrom } from '../controllers/discovery/names.ts';
-import { foresee } from './cell-foresight.ts';
-import { stalenessOf } from './cell-standing.ts';
+import { foresee } from './cell/foresight.ts';
+import { stalenessOf } from './cell/standing.ts';
 import { backendsOf, clusterNames, mentions, namelessInUse, readUsage, routesTo, type Usage } from './cluster-usage.ts';
 
 export interface Question {

@@ -17,7 +17,7 @@ import { blocklistController } from '../../src/controllers/cell/blocklist-contro
 import { cellController } from '../../src/controllers/cell/controller.ts';
 import { pauseController } from '../../src/controllers/cell/pause-controller.ts';
 import { albController, nlbController, route53Controller } from '../../src/controllers/traffic/controller.ts';
-import { awaitAnswer, sendRequest } from '../../src/operations/cell-request.ts';
+import { awaitAnswer, sendRequest } from '../../src/operations/cell/request.ts';
 import { startControllers } from '../support/controllers.ts';
 import { freshAws, freshNamespace } from '../support/servers.ts';
 import { HOST } from '../traffic/scene.ts';

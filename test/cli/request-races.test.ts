@@ -3,7 +3,7 @@
 import { expect, test } from 'vitest';
 import { KubeClient } from '../../src/clients/kube/client.ts';
 import { loadKubeconfig } from '../../src/clients/kube/kubeconfig.ts';
-import { sendRequest } from '../../src/operations/cell-request.ts';
+import { sendRequest } from '../../src/operations/cell/request.ts';
 import { freshCell, PAUSED } from './cells.ts';
 
 async function promoteAfter(cell, interference) {

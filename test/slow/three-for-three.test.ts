@@ -11,7 +11,7 @@ import { targetGroupKind } from '../../src/api/target-group.ts';
 import { KubeClient } from '../../src/clients/kube/client.ts';
 import { installCrds } from '../../src/clients/local/kubernetes.ts';
 import { LOOPBACK } from '../../src/clients/local/loopback.ts';
-import { awaitAnswer, sendRequest } from '../../src/operations/cell-request.ts';
+import { awaitAnswer, sendRequest } from '../../src/operations/cell/request.ts';
 import { startApplication } from '../../src/sandbox/application.ts';
 import { startBalancer } from '../../src/sandbox/balancer/balancer.ts';
 import { Load } from '../../src/sandbox/load.ts';

@@ -6,7 +6,7 @@ import { checkKind, type Check } from '../../api/check.ts';
 import { keyOf, type KubeObject, type ObjectRef } from '../../api/object.ts';
 import type { KubeClient } from '../../clients/kube/client.ts';
 import { Informer } from '../../clients/kube/informer.ts';
-import { watchCell, type Sighting } from '../../operations/cell-watch.ts';
+import { watchCell, type Sighting } from '../../operations/cell/watch.ts';
 import { describeCell } from './lines.ts';
 import { drawCell } from './picture.ts';
 import { summarize } from './summary.ts';

@@ -8,7 +8,7 @@ import { shorthandWeights, type UpdateStrategy, type WrittenStep } from '../../a
 import type { Cell } from '../../api/cell.ts';
 import type { Check, CheckResult } from '../../api/check.ts';
 import { keyOf } from '../../api/object.ts';
-import { stalenessOf } from '../../operations/cell-standing.ts';
+import { stalenessOf } from '../../operations/cell/standing.ts';
 import { printable } from '../printable.ts';
 
 export interface CellSummary {

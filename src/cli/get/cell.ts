@@ -7,7 +7,7 @@ import type { Kind } from '../../api/kind.ts';
 import type { KubeObject, ObjectRef } from '../../api/object.ts';
 import { messageOf } from '../../base/errors.ts';
 import type { KubeClient } from '../../clients/kube/client.ts';
-import { readCell } from '../../operations/cell-watch.ts';
+import { readCell } from '../../operations/cell/watch.ts';
 import { drawHistory } from '../cell-view/history.ts';
 import { showCellLive } from '../cell-view/live.ts';
 import { drawCell } from '../cell-view/picture.ts';

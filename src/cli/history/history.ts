@@ -1,8 +1,8 @@
 // Prints all that a Cell remembers of its rollouts.
 
 import { keyOf } from '../../api/object.ts';
-import { stalenessOf } from '../../operations/cell-standing.ts';
-import { readCell } from '../../operations/cell-watch.ts';
+import { stalenessOf } from '../../operations/cell/standing.ts';
+import { readCell } from '../../operations/cell/watch.ts';
 import { drawHistory } from '../cell-view/history.ts';
 import type { OutputFormat } from '../flags.ts';
 import { printObject } from '../output.ts';

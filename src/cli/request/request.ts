@@ -2,7 +2,7 @@
 
 import type { CellAction } from '../../api/cell-request.ts';
 import { keyOf } from '../../api/object.ts';
-import { awaitAnswer, sendRequest, type Wish } from '../../operations/cell-request.ts';
+import { awaitAnswer, sendRequest, type Wish } from '../../operations/cell/request.ts';
 import type { OutputFormat } from '../flags.ts';
 import { printObject } from '../output.ts';
 import { printable } from '../printable.ts';

@@ -2,9 +2,9 @@
 
 import { keyOf } from '../../api/object.ts';
 import { formatDuration } from '../../lang/duration.ts';
-import { standingOf } from '../../operations/cell-standing.ts';
-import { waitForCell } from '../../operations/cell-wait.ts';
-import { readCell } from '../../operations/cell-watch.ts';
+import { standingOf } from '../../operations/cell/standing.ts';
+import { waitForCell } from '../../operations/cell/wait.ts';
+import { readCell } from '../../operations/cell/watch.ts';
 import type { OutputFormat } from '../flags.ts';
 import { printObject } from '../output.ts';
 import { printable } from '../printable.ts';

@@ -1,7 +1,7 @@
 // Unblocks a version, and says what follows.
 
 import { keyOf } from '../../api/object.ts';
-import { unblockVersion } from '../../operations/cell-unblock.ts';
+import { unblockVersion } from '../../operations/cell/unblock.ts';
 import type { OutputFormat } from '../flags.ts';
 import { printObject } from '../output.ts';
 import { printable } from '../printable.ts';

@@ -10,7 +10,7 @@ import { outdatedView } from '../../controllers/cell/gates.ts';
 import { deadlineOf } from '../../controllers/cell/setbacks.ts';
 import type { Snapshot } from '../../controllers/cell/snapshot.ts';
 import { formatDuration } from '../../lang/duration.ts';
-import { readCell } from '../cell-watch.ts';
+import { readCell } from '../cell/watch.ts';
 import { ClusterCopy } from './cluster-copy.ts';
 import type { CellPlan, Gate, Stage } from './plan.ts';
 import { project, type Projected } from './projection.ts';

@@ -15,7 +15,7 @@ import { ofLatestAttempt } from '../../controllers/cell/children.ts';
 import { decide, type Decision, type Grounds } from '../../controllers/cell/decide.ts';
 import { observe } from '../../controllers/cell/observe.ts';
 import type { Situation, Snapshot } from '../../controllers/cell/snapshot.ts';
-import { readCell } from '../cell-watch.ts';
+import { readCell } from '../cell/watch.ts';
 import type { ClusterCopy } from './cluster-copy.ts';
 import { advanceCheck } from './engines/checks.ts';
 import { advanceExperiment } from './engines/experiments.ts';

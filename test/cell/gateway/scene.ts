@@ -16,7 +16,7 @@ import { installCrds } from '../../../src/clients/local/kubernetes.ts';
 import { blocklistController } from '../../../src/controllers/cell/blocklist-controller.ts';
 import { cellController } from '../../../src/controllers/cell/controller.ts';
 import { pauseController } from '../../../src/controllers/cell/pause-controller.ts';
-import { awaitAnswer, sendRequest } from '../../../src/operations/cell-request.ts';
+import { awaitAnswer, sendRequest } from '../../../src/operations/cell/request.ts';
 import { startApplication, VERSION_HEADER } from '../../../src/sandbox/application.ts';
 import { backendService, backendSlice } from '../../../src/sandbox/gateway/backend.ts';
 import { GATEWAY, startGateway } from '../../../src/sandbox/gateway/gateway.ts';

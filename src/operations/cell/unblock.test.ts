@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { serving } from '../../test/cell/simulation/world.ts';
-import { unblockVersion } from './cell-unblock.ts';
+import { serving } from '../../../test/cell/simulation/world.ts';
+import { unblockVersion } from './unblock.ts';
 
 const CELL = { name: 'web', namespace: 'shop' };
 

@@ -1,9 +1,9 @@
 // Waits for a Cell's rollout to end.
 
-import type { ObjectRef } from '../api/object.ts';
-import type { KubeClient } from '../clients/kube/client.ts';
-import { standingOf, type Standing } from './cell-standing.ts';
-import { watchCell, type Sighting } from './cell-watch.ts';
+import type { ObjectRef } from '../../api/object.ts';
+import type { KubeClient } from '../../clients/kube/client.ts';
+import { standingOf, type Standing } from './standing.ts';
+import { watchCell, type Sighting } from './watch.ts';
 
 export interface Wait {
   /** The version that must become stable. Default: whichever the Cell wants. */

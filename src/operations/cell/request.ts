@@ -8,17 +8,17 @@ import {
   type Acknowledgement,
   type CellAction,
   type CellRequest,
-} from '../api/cell-request.ts';
-import { cellKind, type Cell } from '../api/cell.ts';
-import { keyOf, type ObjectRef } from '../api/object.ts';
-import { messageOf } from '../base/errors.ts';
-import type { Reader, Writer } from '../clients/kube/access.ts';
-import type { KubeClient } from '../clients/kube/client.ts';
-import { againOnConflict } from '../clients/kube/conflicts.ts';
-import { isForbidden } from '../clients/kube/errors.ts';
-import { formatDuration } from '../lang/duration.ts';
-import { unansweredRequest } from './cell-standing.ts';
-import { readCell, watchCell } from './cell-watch.ts';
+} from '../../api/cell-request.ts';
+import { cellKind, type Cell } from '../../api/cell.ts';
+import { keyOf, type ObjectRef } from '../../api/object.ts';
+import { messageOf } from '../../base/errors.ts';
+import type { Reader, Writer } from '../../clients/kube/access.ts';
+import type { KubeClient } from '../../clients/kube/client.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
+import { isForbidden } from '../../clients/kube/errors.ts';
+import { formatDuration } from '../../lang/duration.ts';
+import { unansweredRequest } from './standing.ts';
+import { readCell, watchCell } from './watch.ts';
 
 export interface Wish {
   action: CellAction;

@@ -1,12 +1,12 @@
 // Reads one Cell, once or as it changes.
 
-import { cellKind, type Cell } from '../api/cell.ts';
-import { keyOf, type ObjectRef } from '../api/object.ts';
-import { systemClock } from '../base/clock.ts';
-import type { Reader } from '../clients/kube/access.ts';
-import type { KubeClient } from '../clients/kube/client.ts';
-import { isForbidden } from '../clients/kube/errors.ts';
-import { Informer } from '../clients/kube/informer.ts';
+import { cellKind, type Cell } from '../../api/cell.ts';
+import { keyOf, type ObjectRef } from '../../api/object.ts';
+import { systemClock } from '../../base/clock.ts';
+import type { Reader } from '../../clients/kube/access.ts';
+import type { KubeClient } from '../../clients/kube/client.ts';
+import { isForbidden } from '../../clients/kube/errors.ts';
+import { Informer } from '../../clients/kube/informer.ts';
 
 /** `unreadable`: the cluster does not answer, or the Cell does not fit its schema. */
 export type Sighting =

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { standingOf } from './cell-standing.ts';
+import { standingOf } from './standing.ts';
 
 const cell = (status, metadata = {}) => ({
   metadata: { name: 'web', generation: 2, ...metadata },

@@ -1,15 +1,15 @@
 // Takes a version off a Cell's VersionBlocklist, and works out what the Cell will do about it.
 
-import { blocklistKind, type BlockedVersion } from '../api/blocklist.ts';
-import { cellKind } from '../api/cell.ts';
-import { keyOf, type ObjectRef } from '../api/object.ts';
-import { messageOf } from '../base/errors.ts';
-import type { Reader, Writer } from '../clients/kube/access.ts';
-import { againOnConflict } from '../clients/kube/conflicts.ts';
-import { isAbove } from '../controllers/cell/versions.ts';
-import { parseVersion } from '../domain/version.ts';
-import { foresee, type Foresight } from './cell-foresight.ts';
-import { noSuchCell } from './cell-watch.ts';
+import { blocklistKind, type BlockedVersion } from '../../api/blocklist.ts';
+import { cellKind } from '../../api/cell.ts';
+import { keyOf, type ObjectRef } from '../../api/object.ts';
+import { messageOf } from '../../base/errors.ts';
+import type { Reader, Writer } from '../../clients/kube/access.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
+import { isAbove } from '../../controllers/cell/versions.ts';
+import { parseVersion } from '../../domain/version.ts';
+import { foresee, type Foresight } from './foresight.ts';
+import { noSuchCell } from './watch.ts';
 
 export interface Unblocked {
   version: string;

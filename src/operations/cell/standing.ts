@@ -1,7 +1,7 @@
 // Reads from a Cell's status whether its rollout has ended, and how.
 
-import { requestOn, type CellRequest } from '../api/cell-request.ts';
-import type { Cell } from '../api/cell.ts';
+import { requestOn, type CellRequest } from '../../api/cell-request.ts';
+import type { Cell } from '../../api/cell.ts';
 
 export interface Standing {
   /** `failed`: it will not become healthy by itself. */

@@ -1,14 +1,14 @@
 // What a Cell's status would say if okrad looked at it now. It runs the controller's own rules, and writes nothing.
 
-import type { Cell } from '../api/cell.ts';
-import { accept, type Result } from '../base/result.ts';
-import type { Reader } from '../clients/kube/access.ts';
-import { readCatalog, type Catalog } from '../controllers/cell/backends.ts';
-import { decide, type Decision } from '../controllers/cell/decide.ts';
-import { observe } from '../controllers/cell/observe.ts';
-import { troubleOf } from '../controllers/cell/router.ts';
-import { openRouter } from '../controllers/cell/routers/ingress.ts';
-import { readSettings, type Settings } from '../controllers/cell/settings.ts';
+import type { Cell } from '../../api/cell.ts';
+import { accept, type Result } from '../../base/result.ts';
+import type { Reader } from '../../clients/kube/access.ts';
+import { readCatalog, type Catalog } from '../../controllers/cell/backends.ts';
+import { decide, type Decision } from '../../controllers/cell/decide.ts';
+import { observe } from '../../controllers/cell/observe.ts';
+import { troubleOf } from '../../controllers/cell/router.ts';
+import { openRouter } from '../../controllers/cell/routers/ingress.ts';
+import { readSettings, type Settings } from '../../controllers/cell/settings.ts';
 
 export interface Foresight {
   settings: Settings;
