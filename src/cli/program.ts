@@ -30,7 +30,10 @@ export async function runCommandLine(program: Command): Promise<void> {
   if (args.length <= 1) program.version(manifest.version);
 
   configure(program);
-  process.stdout.on('error', exitOnWriteError);
+
+  let isEndless = false;
+  program.hook('preAction', (_, command) => void (isEndless = command.opts().watch === true));
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => onWriteError(error, isEndless));
 
   try {
     await program.parseAsync(args, { from: 'user' });
@@ -52,10 +55,12 @@ function configure(command: Command): void {
   command.commands.forEach(configure);
 }
 
-/** `okra crds | head` is no failure, and a full disk is no crash. */
-function exitOnWriteError(error: NodeJS.ErrnoException): void {
-  if (error.code === 'EPIPE') process.exit();
+/** A reader that leaves, as `head` does, ends only a watch. Any other command goes on, so that its status is true. */
+function onWriteError(error: NodeJS.ErrnoException, isEndless: boolean): void {
+  if (error.code !== 'EPIPE') {
+    console.error(`cannot write the output: ${error.message}`);
+    process.exit(FAILED);
+  }
 
-  console.error(`cannot write the output: ${error.message}`);
-  process.exit(FAILED);
+  if (isEndless) process.exit();
 }

@@ -125,6 +125,8 @@ test('a name that nothing bears is safe only on request, and never if it may mea
   expect(await objections(world, 'wbe-3')).toMatch(/^NotFound .*did you mean web-3\?/);
   expect(await objections(world, 'gone', { ignoreNotFound: true })).toBe('');
   expect(await objections(world, 'Web_3', { ignoreNotFound: true })).toContain('okra would call it web-3');
+  expect(await objections(world, 'WEB3', { ignoreNotFound: true })).toContain('web-3 differs from it only in case');
+  expect(await judge(world, 'web-2', { ignoreNotFound: true })).toMatchObject({ safe: true, similar: 'web-3' });
 
   await world.relabel('web-3', { 'okra.mumo.co/cluster': null }).settle();
   expect(await objections(world, 'gone', { ignoreNotFound: true })).toContain('web-3 names no cluster');

@@ -35,6 +35,8 @@ export interface Verdict {
   /** The Cells that have retired it, as `namespace/name`. */
   retiredBy: string[];
   obstacles: Obstacle[];
+  /** When nothing bears the name and that was let pass: a known cluster that may have been meant. */
+  similar?: string | undefined;
 }
 
 type Stance = Obstacle | 'retired' | 'unconcerned';
@@ -63,10 +65,15 @@ export async function judgeDeletion(reader: Reader, question: Question, now: num
 
   obstacles.push(...routerObstacles(usage, cluster, obstacles));
   if (!ignoreUnselected) obstacles.push(...unselected(usage, backends));
-  if (backends.length + retiredBy.length + obstacles.length === 0) obstacles.push(...doubtsOfName(usage, question));
+
+  const isUnknown = backends.length + retiredBy.length + obstacles.length === 0;
+  if (isUnknown) obstacles.push(...doubtsOfName(usage, question));
   obstacles.push(...(await namelessObstacles(reader, usage, now)));
 
-  return { cluster, safe: obstacles.length === 0, retiredBy, obstacles };
+  const safe = obstacles.length === 0;
+  const similar = safe && isUnknown ? nearest(cluster, clusterNames(usage)) : undefined;
+
+  return { cluster, safe, retiredBy, obstacles, ...(similar && { similar }) };
 }
 
 /** `retired` needs both the stored status and a fresh decision to say so, since okrad may be down or behind. */
@@ -159,6 +166,12 @@ function doubtsOfName(usage: Usage, { cluster, ignoreNotFound }: Question): Obst
   const discovered = labelValueFrom(objectNameFrom(cluster));
   if (names.includes(discovered)) {
     return [{ reason: 'NotFound', message: `okra would call it ${discovered}; ask for that` }];
+  }
+
+  const bare = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]/g, '');
+  const twin = names.find((name) => bare(name) === bare(cluster));
+  if (twin !== undefined) {
+    return [{ reason: 'NotFound', message: `${twin} differs from it only in case or punctuation; ask for that` }];
   }
 
   if (ignoreNotFound) return [];

@@ -20,6 +20,14 @@ test.each([
   expect(stderr).toContain(`cannot use ${folder} for --embedded: ${cause}`);
 });
 
+test('a file is no folder', async () => {
+  const file = join(supervisor().folder('embedded'), 'cell.yaml');
+  writeFileSync(file, '');
+
+  const stderr = `okrad: cannot use ${file} for --embedded: it is a file, or lies under one; name a new or empty folder\n`;
+  expect(await run('okrad', ['--embedded', file, '--metrics-addr=0'])).toMatchObject({ status: 1, stderr });
+});
+
 test.each([[['--embedded=']], [['--embedded=somewhere', '--context=other']]])('%j is wrong usage', async (flags) => {
   expect(await run('okrad', flags)).toMatchObject({ status: 2, stderr: expect.stringContaining('--embedded') });
 });

@@ -11,7 +11,7 @@ import { kubeconfigText } from '../../src/clients/local/admin.ts';
 import { freePort } from '../../src/clients/local/loopback.ts';
 import { daemonRules, leaseRules } from '../../src/daemon/rbac.ts';
 import { installCrds } from '../../src/operations/install.ts';
-import { run } from '../support/binaries.ts';
+import { run, start } from '../support/binaries.ts';
 import { connectionTo } from '../support/controllers.ts';
 import { freshCluster, supervisor } from '../support/servers.ts';
 import { doctorScene, finding, okra, silentPort } from './scene.ts';
@@ -221,6 +221,16 @@ describe('the command', () => {
     expect(broken).toMatchObject({ status: 1, stderr: '' });
     expect(broken.stdout).toMatch(/FAIL +cluster \S+\/blue: .*\n +-> correct the Secret\n/);
     expect(broken.stdout).not.toContain('\u001b');
+  });
+
+  test('a namespace that does not exist fails, even when nobody reads the output', async () => {
+    const args = ['-n', 'defualt', '--only', 'routers,analysis'];
+    const stdout = expect.stringMatching(/FAIL +namespace defualt: it does not exist/);
+    expect(await okractlDoctor(args)).toMatchObject({ status: 1, stdout });
+
+    const { child, finished } = await start('okractl', ['doctor', ...args, '--kubeconfig', cluster.kubeconfig]);
+    child.stdout.destroy();
+    expect(await finished).toMatchObject({ status: 1, stderr: '' });
   });
 
   test('someone who may read nothing is told that of every family, and nothing passes', async () => {

@@ -20,6 +20,9 @@ const RBAC = '/apis/rbac.authorization.k8s.io/v1';
 const DEPLOYMENT = '/apis/apps/v1/namespaces/ops/deployments/okra';
 const CELLS = '/apis/okra.mumo.co/v1alpha1/namespaces/web/cells';
 
+/** On a busy machine a renewal can miss the default's deadline, and okrad then rightly drops its work and starts over. */
+const LONG_LEASE = '--leader-election-lease-duration=1h';
+
 let cluster;
 let home;
 
@@ -114,7 +117,7 @@ test('after an upgrade to one namespace, okrad leads and works there with its Ro
 
   const address = `127.0.0.1:${await freePort()}`;
   const { template } = (await get(DEPLOYMENT)).spec;
-  const okrad = await startPod(cluster, 'ops', template, [`--metrics-addr=${address}`]);
+  const okrad = await startPod(cluster, 'ops', template, [`--metrics-addr=${address}`, LONG_LEASE]);
 
   await expect.poll(async () => (await get(`${CELLS}/web`)).status?.phase ?? okrad.stderr).toBe('Degraded');
   for (const probe of ['startupProbe', 'livenessProbe', 'readinessProbe']) {
@@ -158,7 +161,7 @@ test("the manual's Kustomize overlay, moved to another namespace, gives an okrad
   await cluster.kubectl(['apply', '--server-side', '--force-conflicts', '--kustomize', folder]);
 
   const { template } = (await get('/apis/apps/v1/namespaces/elsewhere/deployments/okra')).spec;
-  const okrad = await startPod(cluster, 'elsewhere', template, ['--metrics-addr=0']);
+  const okrad = await startPod(cluster, 'elsewhere', template, ['--metrics-addr=0', LONG_LEASE]);
 
   expect((await get(`${CRDS}/analysistemplates.argoproj.io`)).spec).toMatchObject(crdOf(analysisTemplateKind).spec);
   expect(template.spec.containers[0].image).toMatch(/^registry\.example\/okra:/);

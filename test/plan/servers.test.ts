@@ -167,6 +167,11 @@ test('okractl plans a Cell that is only in a file, with no AWS credentials too, 
 
   const file = await scene.file('cell.yaml', [cell, group].map(formatYaml).join('---\n'));
   const misspelt = await scene.file('cell.yaml', formatYaml({ ...cell, spec: { ...spec, replica: 2 } }));
+  const steps = [{ analysis: { templates: [{ templateName: 'sucess' }] } }];
+  const settled = await scene.file(
+    'cell.yaml',
+    formatYaml({ ...cell, spec: { ...spec, updateStrategy: { canary: { steps } } } }),
+  );
   const none = await scene.file('credentials', '');
   const noCredentials = {
     AWS_ACCESS_KEY_ID: undefined,
@@ -175,10 +180,11 @@ test('okractl plans a Cell that is only in a file, with no AWS credentials too, 
     AWS_CONFIG_FILE: none,
   };
 
-  const [text, blind, refused] = await Promise.all([
+  const [text, blind, refused, doomed] = await Promise.all([
     scene.okractl(['plan', '-f', file]),
     scene.okractl(['plan', 'cell', '-f', file, '-o', 'json'], noCredentials),
     scene.okractl(['plan', '-f', misspelt]),
+    scene.okractl(['plan', '-f', settled, '-o', 'json']),
   ]);
 
   expect(text).toMatchObject({ status: 0, stderr: '' });
@@ -217,6 +223,12 @@ test('okractl plans a Cell that is only in a file, with no AWS credentials too, 
   expect(JSON.parse(blind.stdout)).toMatchObject({
     durationSeconds: 600,
     notPreviewed: expect.arrayContaining([expect.stringContaining('no valid AWS credentials')]),
+  });
+
+  expect(doomed.status).toBe(1);
+  expect(JSON.parse(doomed.stdout)).toMatchObject({
+    outcome: { phase: 'Healthy' },
+    nextRefusal: expect.stringContaining('sucess'),
   });
 
   expect(refused).toMatchObject({

@@ -35,6 +35,15 @@ test('`run analysis --wait` executes the run to its end, and its exit status is 
   expect(await run('slow', '--args', 'path=hang', '--timeout', '200ms')).toEqual(failure('has not ended after'));
 });
 
+test('a run that never ends can be started, but not waited for', async () => {
+  const scene = await templateScene({ interval: '1m' });
+  const line = 'run analysis run1 --template-name probe';
+
+  expect(await scene.attempt(line, '--wait')).toEqual(failure('set count, or leave out --wait'));
+  expect((await scene.okra(line, '--dry-run=client')).stderr).toBe('analysisrun/run1 created (dry run)\n');
+  expect((await scene.okra(line, '--dry-run=none')).stdout).toBe('analysisrun/run1 created\n');
+});
+
 test("a run that ends in Error gives its last measurement's message", async () => {
   const scene = await templateScene({ consecutiveErrorLimit: 0, provider: { web: { url: 'http://127.0.0.1:1' } } });
   const result = await scene.attempt('run analysis run1 --template-name probe --wait');

@@ -76,7 +76,7 @@ test('a server that is unreachable, or lacks the CRDs, is named as such', async 
 
   const nowhere = editedKubeconfig(bare, ({ clusters }) => (clusters[0].cluster.server = 'https://127.0.0.1:1'));
   expect(await sync(nowhere)).toEqual(oneLine('127.0.0.1:1'));
-  expect(await sync(bare.kubeconfig)).toEqual(oneLine('install its CRD'));
+  expect(await sync(bare.kubeconfig)).toEqual(oneLine('okra install'));
 });
 
 test('rights in one namespace are enough to sync a Cell, and without them it is forbidden', async () => {

@@ -181,6 +181,9 @@ test('while an okrad leads in its namespace, a sync that moves traffic needs --f
   expect((await scene.okra('sync cell web --force')).stderr).toContain('warning: okrad (okra-0)');
   expect(await scene.names(albConfigKind)).toEqual(['web']);
 
+  expect(await scene.attempt('sync albconfig web')).toEqual(failure('leads here'));
+  expect((await scene.get(albConfigKind, 'web')).status).toBeUndefined();
+
   expect((await elsewhere.okra('sync cell --all')).stderr).toBe('');
   await elsewhere.patch(leaseKind, 'prod-okra', { spec: { renewTime: microTime(0) } });
   expect((await scene.okra('sync cell web')).stderr).not.toContain('okrad');

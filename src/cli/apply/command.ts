@@ -2,12 +2,14 @@
 
 import { Command } from 'commander';
 import { withManifestOptions } from '../lint/options.ts';
+import { dryRunOptions } from '../switches.ts';
 
 export function applyCommand(): Command {
-  return withManifestOptions(new Command('apply').description('check manifests, then apply them'))
-    .option('--dry-run', 'have the server check each object, and store nothing')
-    .action(async (_flags: unknown, command: Command) => {
-      const { runApply } = await import('./apply.ts');
-      await runApply(command);
-    });
+  const apply = withManifestOptions(new Command('apply').description('check manifests, then apply them'));
+  for (const option of dryRunOptions('have the server check each object, and store nothing')) apply.addOption(option);
+
+  return apply.action(async (_flags: unknown, command: Command) => {
+    const { runApply } = await import('./apply.ts');
+    await runApply(command);
+  });
 }

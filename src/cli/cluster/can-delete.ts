@@ -25,6 +25,10 @@ export async function canDelete({ client }: Session, cluster: string, flags: Can
   const judge = (): Promise<Verdict> => judgeDeletion(readOnce(client), { ...flags, cluster }, Date.now());
   const verdict = flags.timeout === undefined ? await judge() : await waitForYes(judge, flags.timeout);
 
+  if (verdict.similar !== undefined) {
+    console.error(printable(`warning: nothing is named ${cluster}, but ${verdict.similar} exists; check the spelling`));
+  }
+
   if (flags.output) printObject(verdict, flags.output);
   else console.log(linesOf(verdict).map(printable).join('\n'));
 

@@ -1,8 +1,7 @@
 // Prints the names that only a kubeconfig or a cluster can tell.
 
 import type { Command } from 'commander';
-import type { Kind } from '../../api/kind.ts';
-import { kubeObject } from '../../api/object.ts';
+import { namespaceKind } from '../../api/namespace.ts';
 import { systemClock } from '../../base/clock.ts';
 import { contextNames } from '../../clients/kube/kubeconfig.ts';
 import { kindsNamed } from '../objects/kinds.ts';
@@ -12,15 +11,6 @@ import { withSession, type Session } from '../session.ts';
 
 /** From the start of the process. It is under the caller's limit, so that no credential plugin is left behind. */
 const PATIENCE_MS = 2500;
-
-const namespaceKind: Kind = {
-  apiVersion: 'v1',
-  kind: 'Namespace',
-  plural: 'namespaces',
-  namespaced: false,
-  statusSubresource: true,
-  schema: kubeObject,
-};
 
 export async function printNames(command: Command, of: string): Promise<void> {
   const print = (names: string[]): void => console.log(names.map(printable).join('\n'));

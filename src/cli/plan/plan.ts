@@ -43,7 +43,8 @@ export async function showPlans(session: Session, name: string | undefined, flag
   }
 
   print(plans, flags);
-  if (plans.some(({ outcome }) => outcome.phase !== 'Healthy')) process.exitCode = 1;
+  if (plans.some(({ outcome, nextRefusal }) => outcome.phase !== 'Healthy' || nextRefusal !== undefined))
+    process.exitCode = 1;
 }
 
 async function readOverlay({ filename = [], recursive, analysis }: PlanFlags, namespace: string): Promise<Overlaid[]> {

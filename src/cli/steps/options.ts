@@ -5,6 +5,7 @@ import type { WrittenStep } from '../../api/cell-steps.ts';
 import type { LabelSelector } from '../../api/selector.ts';
 import { outputOption, parseList, parseName, type OutputFormat } from '../flags.ts';
 import type { ConnectionFlags } from '../program.ts';
+import { dryRunOptions } from '../switches.ts';
 import { parseSelector } from './selector.ts';
 import { integerFrom, parseCanarySteps, parseLabelKeys, parseLabels, parseListenerArn } from './values.ts';
 
@@ -58,17 +59,8 @@ export function requiredName(command: Command): string {
   return givenName(command) ?? command.error('error: give a name, as an argument or with --name');
 }
 
-/** Go programs take `--flag=false`. An optional value would do too, but would swallow a name that follows. */
-export function switchOptions(flag: string, description: string): Option[] {
-  const option = new Option(flag, description);
-  const spelled = (value: boolean): Option =>
-    new Option(`${flag}=${String(value)}`).implies({ [option.attributeName()]: value }).hideHelp();
-
-  return [option, spelled(true), spelled(false)];
-}
-
 export function writingOptions(): Option[] {
-  return [...switchOptions('--dry-run', 'change nothing, and print what would be written'), outputOption()];
+  return [...dryRunOptions('change nothing, and print what would be written'), outputOption()];
 }
 
 export function clusterAccessOptions(): Option[] {

@@ -2,7 +2,7 @@
 
 import type { fromNodeProviderChain } from '@aws-sdk/credential-providers';
 import { Counter } from 'prom-client';
-import { sleep, type Clock } from '../../base/clock.ts';
+import { sleep } from '../../base/clock.ts';
 import { registry } from '../../base/metrics.ts';
 import type { AwsSession, AwsTarget } from './aws.ts';
 import type { Urgency } from './budget.ts';
@@ -82,7 +82,7 @@ export class AwsService<Sdk, Client extends { destroy(): void }> {
         calls.inc({ action: iamAction, result: failure.kind });
 
         if (failure.kind === 'throttled') budget.slowDown();
-        if (!failure.passing || closed.aborted || attempt === ATTEMPTS[options.urgency]) throw failure;
+        if (!failure.passing || attempt === ATTEMPTS[options.urgency]) throw failure;
       }
 
       await sleep(clock, RETRY_DELAY_MS * attempt, options.signal);

@@ -29,7 +29,7 @@ export function refusalError(action: string, httpStatus: number, body: unknown):
   const status = data?.code ?? httpStatus;
 
   if (status === 404 && data?.details?.name === undefined) {
-    const message = `cannot ${action}: the cluster does not have this kind; install its CRD`;
+    const message = `cannot ${action}: the cluster does not have this kind; install its CRD ("okra install" adds okra's own)`;
     return new KubeError(message, { reason: 'KindMissing', status });
   }
 

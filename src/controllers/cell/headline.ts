@@ -149,6 +149,10 @@ function settled(situation: Situation, record: CellRecord, stable: Release): Wai
   return { phase: 'Healthy', reason: ends.length > 0 ? 'Draining' : 'Stable', message };
 }
 
+export function nextRefusal(situation: Situation, record: CellRecord): string | undefined {
+  return verificationProblem(situation, record, record.stable?.version ?? '0.0.0');
+}
+
 /** What does no harm now, but will matter to the next rollout. */
 function outlook(situation: Situation, record: CellRecord, stable: Release): string[] {
   const { catalog, settings, router } = situation;
@@ -169,7 +173,7 @@ function outlook(situation: Situation, record: CellRecord, stable: Release): str
       ({ version, backends }) => `${version} has ${count(backends, 'backend')} of the ${settings.replicas} it needs`,
     );
 
-  const problem = verificationProblem(situation, record, stable.version ?? '0.0.0');
+  const problem = nextRefusal(situation, record);
   const refused = problem === undefined ? [] : [`the next rollout would be refused: ${problem}`];
 
   return [

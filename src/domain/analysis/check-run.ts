@@ -8,8 +8,8 @@ import { isBuiltinProvider, PROVIDER_RULES } from './providers.ts';
 import { unknownFields } from './unknown-fields.ts';
 
 export interface Purpose {
-  /** A step waits for its run to end. A background run may go on until it is terminated. */
-  role: 'step' | 'background';
+  /** A step waits for its run to end, and so does a command. A background run may go on until it is terminated. */
+  role: 'step' | 'command' | 'background';
   engine: 'builtin' | 'external';
 }
 
@@ -28,7 +28,7 @@ export function checkRunSpec(spec: RunSpec, { role, engine }: Purpose): Result<M
   for (const plan of plans.value) {
     const problem =
       (engine === 'builtin' ? builtinProblem(plan) : undefined) ??
-      (role === 'step' ? stepProblem(plan) : undefined) ??
+      (role === 'background' ? undefined : endlessProblem(plan, role)) ??
       conditionsProblem(plan.shown);
 
     if (problem !== undefined) return refuse(`metric "${plan.name}": ${problem}`);
@@ -41,10 +41,12 @@ export function checkRunSpec(spec: RunSpec, { role, engine }: Purpose): Result<M
   return accept(plans.value);
 }
 
-function stepProblem({ limits }: MetricPlan): string | undefined {
+function endlessProblem({ limits }: MetricPlan, role: 'step' | 'command'): string | undefined {
   if (limits.count !== Infinity || limits.consecutiveSuccesses !== Infinity) return undefined;
 
-  return 'it has an interval and no count, so the step would never end; set count, or make it a background analysis';
+  return role === 'command'
+    ? 'it has an interval and no count, so the wait would never end; set count, or leave out --wait'
+    : 'it has an interval and no count, so the step would never end; set count, or make it a background analysis';
 }
 
 function builtinProblem({ providerName, shown, limits, intervalMs }: MetricPlan): string | undefined {

@@ -1,6 +1,7 @@
 // Runs the families of checks against one management cluster: all at once, each check under a deadline.
 
 import { setMaxListeners } from 'node:events';
+import { namespaceKind } from '../../api/namespace.ts';
 import { sleep } from '../../base/clock.ts';
 import { messageOf } from '../../base/errors.ts';
 import { Aws } from '../../clients/aws/aws.ts';
@@ -40,7 +41,9 @@ export async function* examine(families: Family[], options: DoctorOptions): Asyn
     );
     const subject = new URL(connection.server).origin;
 
-    yield { family: CONNECTION, findings: [{ family: CONNECTION, subject, ...verdict }] };
+    const absence = verdict.status === 'pass' ? await missingNamespace(cluster, namespace) : [];
+
+    yield { family: CONNECTION, findings: [{ family: CONNECTION, subject, ...verdict }, ...absence] };
     if (verdict.status !== 'pass') return;
 
     const okrads = findOkrads(cluster, namespace);
@@ -69,6 +72,16 @@ async function signIn(reviews: Reviews): Promise<{ verdict: Verdict; username?: 
 
     return { verdict: fail(messageOf(error), remedy) };
   }
+}
+
+/** A list in a misspelt namespace is merely empty. Many people may not read namespaces, and that is no finding. */
+async function missingNamespace(cluster: KubeClient, name: string | undefined): Promise<Finding[]> {
+  if (name === undefined) return [];
+
+  const exists = await cluster.get(namespaceKind, { name }).then(Boolean, () => true);
+  const verdict = fail('it does not exist', "correct -n or your context's namespace, or use -A");
+
+  return exists ? [] : [{ family: CONNECTION, subject: `namespace ${name}`, ...verdict }];
 }
 
 async function examineFamily(family: Family, visit: Visit): Promise<FamilyReport> {

@@ -9,6 +9,7 @@ import type { Grounds } from '../../controllers/cell/decide.ts';
 import { outdatedView } from '../../controllers/cell/gates.ts';
 import { deadlineOf } from '../../controllers/cell/setbacks.ts';
 import type { Snapshot } from '../../controllers/cell/snapshot.ts';
+import { nextRefusal } from '../../controllers/cell/headline.ts';
 import { formatDuration } from '../../lang/duration.ts';
 import { readCell } from '../cell/watch.ts';
 import { ClusterCopy } from './cluster-copy.ts';
@@ -83,6 +84,7 @@ function describe({ cell }: PlanRequest, { decision, timeline, gates, guesses }:
     durationSeconds: secondsOf(stages.filter(({ kind }) => kind !== 'Drain')),
     drainSeconds: secondsOf(stages.filter(({ kind }) => kind === 'Drain')),
     outcome: { phase, reason, message, safeToDelete: clusters?.safeToDelete ?? [] },
+    nextRefusal: grounds && phase === 'Healthy' ? nextRefusal(grounds.situation, grounds.record) : undefined,
     warnings: [
       ...skipped.map((one) => `${one.name} is skipped: ${one.reason}`),
       ...(grounds ? warningsOf(grounds) : []),

@@ -17,6 +17,8 @@ export interface CellPlan {
   drainSeconds: number;
   /** The Cell's status after the last stage. */
   outcome: { phase: string; reason: string; message: string; safeToDelete: string[] };
+  /** Why the next rollout would be refused, though the Cell ends `Healthy`. */
+  nextRefusal?: string | undefined;
   warnings: string[];
   notPreviewed: string[];
 }

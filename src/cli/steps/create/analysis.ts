@@ -38,7 +38,7 @@ export function runAnalysis(command: Command): Promise<void> {
 
   return inWorkplace(command, async (place) => {
     const engine = await engineFor(place, command);
-    await createRun(place, { ...order, engine: engine.mode, role: wait ? 'step' : 'background' });
+    await createRun(place, { ...order, engine: engine.mode, role: wait ? 'command' : 'background' });
     if (!wait || dryRun) {
       printWrites(place.journal.entries, flags);
       return;

@@ -3,6 +3,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { parseName, parsePeriod } from '../../flags.ts';
 import { versionOption } from '../../subject.ts';
+import { switchOptions } from '../../switches.ts';
 import { lazyActions } from '../actions.ts';
 import {
   cellOptions,
@@ -13,7 +14,6 @@ import {
   named,
   ruleOptions,
   selectorOption,
-  switchOptions,
   withOptions,
   writingOptions,
 } from '../options.ts';

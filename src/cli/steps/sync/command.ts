@@ -2,6 +2,7 @@
 
 import { Command, Option } from 'commander';
 import { parseName } from '../../flags.ts';
+import { switchOptions } from '../../switches.ts';
 import { lazyActions } from '../actions.ts';
 import {
   clusterAccessOptions,
@@ -11,7 +12,6 @@ import {
   named,
   priorityOption,
   selectorOption,
-  switchOptions,
   withOptions,
   writingOptions,
 } from '../options.ts';

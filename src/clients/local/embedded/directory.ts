@@ -28,7 +28,10 @@ export async function openDirectory(supervisor: Supervisor, given: string): Prom
   const path = resolve(given);
 
   try {
-    await mkdir(path, { recursive: true, mode: 0o700 });
+    await mkdir(path, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
+      const isFile = hasCode(error, 'EEXIST') || hasCode(error, 'ENOTDIR');
+      throw isFile ? new Error('it is a file, or lies under one; name a new or empty folder') : error;
+    });
     await lock(supervisor, path);
 
     const port = await readManifest(path);
@@ -85,9 +88,12 @@ async function lock(supervisor: Supervisor, path: string): Promise<void> {
   try {
     await once(server.listen(`\0okra-embedded-${dev}-${ino}`), 'listening');
   } catch (error) {
-    const isTaken = error instanceof Error && 'code' in error && error.code === 'EADDRINUSE';
-    throw isTaken ? new Error('another okrad is using it; stop that one first') : error;
+    throw hasCode(error, 'EADDRINUSE') ? new Error('another okrad is using it; stop that one first') : error;
   }
 
   supervisor.defer(() => server.close());
+}
+
+function hasCode(error: unknown, code: string): boolean {
+  return error instanceof Error && 'code' in error && error.code === code;
 }
