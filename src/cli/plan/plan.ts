@@ -43,8 +43,9 @@ export async function showPlans(session: Session, name: string | undefined, flag
   }
 
   print(plans, flags);
-  if (plans.some(({ outcome, nextRefusal }) => outcome.phase !== 'Healthy' || nextRefusal !== undefined))
-    process.exitCode = 1;
+
+  const isSound = ({ outcome, nextRefusal }: CellPlan): boolean => outcome.phase === 'Healthy' && !nextRefusal;
+  if (!plans.every(isSound)) process.exitCode = 1;
 }
 
 async function readOverlay({ filename = [], recursive, analysis }: PlanFlags, namespace: string): Promise<Overlaid[]> {

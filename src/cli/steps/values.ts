@@ -2,8 +2,8 @@
 
 import { InvalidArgumentError } from 'commander';
 import type { WrittenStep } from '../../api/cell-steps.ts';
-import { isLabelValue, isMetadataKey } from '../../controllers/discovery/names.ts';
 import { parseArn } from '../../domain/arn.ts';
+import { isLabelValue, isMetadataKey } from '../../domain/name-rules.ts';
 import { targetGroupName } from '../../domain/target-group.ts';
 import { parseList, parseName, parseTimeSpan } from '../flags.ts';
 
