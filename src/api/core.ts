@@ -44,15 +44,6 @@ export const configMapKind: Kind<ConfigMap> = {
   schema: configMap,
 };
 
-export const namespaceKind: Kind = {
-  apiVersion: 'v1',
-  kind: 'Namespace',
-  plural: 'namespaces',
-  namespaced: false,
-  statusSubresource: true,
-  schema: kubeObject,
-};
-
 const event = kubeObject.extend({
   involvedObject: z.object({
     apiVersion: z.string().optional(),

@@ -63,3 +63,6 @@ export const GENERATED_KEYS_ANNOTATION = 'okra.mumo.co/generated-keys';
 
 /** Keeps a hook that deletes itself, such as a Job with a TTL, until its result is stored. Argo CD uses the same name. */
 export const HOOK_FINALIZER = 'argocd.argoproj.io/hook-finalizer';
+
+/** On okrad's Lease: the namespaces that its holder works in, as `a,b` or `*`. */
+export const WATCHED_NAMESPACES_ANNOTATION = 'okra.mumo.co/watched-namespaces';

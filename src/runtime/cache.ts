@@ -38,6 +38,7 @@ interface SharedFeed extends Feed {
 export class SharedCache {
   readonly #options: CacheOptions;
   readonly #feeds: SharedFeed[] = [];
+  #expectsLoss = false;
 
   constructor(options: CacheOptions) {
     this.#options = options;
@@ -62,6 +63,11 @@ export class SharedCache {
     for (const informer of this.#informersOf(kind)) informer.ownWrites.noteDeletion(ref, uid);
   }
 
+  /** The process is stopping, and may close its connections first. That is no trouble worth a warning. */
+  expectLoss(): void {
+    this.#expectsLoss = true;
+  }
+
   async stop(): Promise<void> {
     await Promise.all(this.#feeds.map(({ informer }) => informer.stop()));
   }
@@ -79,6 +85,8 @@ export class SharedCache {
     let troubled = false;
 
     const onContact = (contact: Contact): void => {
+      if (this.#expectsLoss) return;
+
       if (contact.state === 'missing') log.info('the cluster does not have this kind, so what needs it is off');
       else if (contact.state === 'lost') log.warn({ error: contact.problem }, 'cannot watch; still trying');
       else if (troubled) log.info('watching');

@@ -71,6 +71,7 @@ export class Runtime {
     const { clock, log } = this.#options;
     const finished = new AbortController();
     this.#stopping.abort();
+    this.#cache.expectLoss();
 
     const finishing = this.#finishWork().finally(() => finished.abort());
     await Promise.race([finishing, sleep(clock, GRACE_MS, finished.signal)]);

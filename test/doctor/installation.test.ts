@@ -4,14 +4,14 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { CUSTOM_KINDS } from '../../src/api/catalog.ts';
-import { microTime } from '../../src/api/lease.ts';
+import { microTime, scopeAnnotations } from '../../src/api/lease.ts';
 import { systemClock } from '../../src/base/clock.ts';
 import { KubeClient } from '../../src/clients/kube/client.ts';
 import { kubeconfigText } from '../../src/clients/local/admin.ts';
 import { freePort } from '../../src/clients/local/loopback.ts';
 import { daemonRules, leaseRules } from '../../src/daemon/rbac.ts';
 import { installCrds } from '../../src/operations/install.ts';
-import { run } from '../support/binaries.ts';
+import { run, start } from '../support/binaries.ts';
 import { connectionTo } from '../support/controllers.ts';
 import { freshCluster, supervisor } from '../support/servers.ts';
 import { doctorScene, finding, okra, silentPort } from './scene.ts';
@@ -162,16 +162,19 @@ describe('okrad', () => {
     const scene = await doctorScene(cluster);
     expect(await scene.doctor('okrad')).toEqual([finding('skipped', 'okrad', 'cannot be seen')]);
 
-    const name = `okra-${scene.namespace}`;
+    const name = 'prod-okra';
+    const annotations = scopeAnnotations([scene.namespace]);
     const [lease] = await scene.create({
       apiVersion: 'coordination.k8s.io/v1',
       kind: 'Lease',
-      metadata: { name, labels: { 'app.kubernetes.io/managed-by': 'okra' } },
+      metadata: { name, labels: { 'app.kubernetes.io/managed-by': 'okra' }, annotations },
       spec: { holderIdentity: 'pod-1', leaseDurationSeconds: 600, renewTime: microTime(Date.now()) },
     });
     expect(await scene.doctor('okrad')).toEqual([finding('pass', name, 'pod-1 leads')]);
 
-    await scene.deployOkrad({ args: ['--enable-leader-election', `--namespace=${scene.namespace}`] });
+    await scene.deployOkrad({
+      args: ['--enable-leader-election', `--leader-election-id=${name}`, `--namespace=${scene.namespace}`],
+    });
     expect(await scene.doctor('okrad')).toEqual([finding('pass', 'Deployment'), finding('pass', name, 'pod-1')]);
 
     await scene.patch(lease, { spec: { renewTime: microTime(0) } });
@@ -218,6 +221,16 @@ describe('the command', () => {
     expect(broken).toMatchObject({ status: 1, stderr: '' });
     expect(broken.stdout).toMatch(/FAIL +cluster \S+\/blue: .*\n +-> correct the Secret\n/);
     expect(broken.stdout).not.toContain('\u001b');
+  });
+
+  test('a namespace that does not exist fails, even when nobody reads the output', async () => {
+    const args = ['-n', 'defualt', '--only', 'routers,analysis'];
+    const stdout = expect.stringMatching(/FAIL +namespace defualt: it does not exist/);
+    expect(await okractlDoctor(args)).toMatchObject({ status: 1, stdout });
+
+    const { child, finished } = await start('okractl', ['doctor', ...args, '--kubeconfig', cluster.kubeconfig]);
+    child.stdout.destroy();
+    expect(await finished).toMatchObject({ status: 1, stderr: '' });
   });
 
   test('someone who may read nothing is told that of every family, and nothing passes', async () => {

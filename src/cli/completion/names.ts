@@ -1,7 +1,7 @@
 // Prints the names that only a kubeconfig or a cluster can tell.
 
 import type { Command } from 'commander';
-import { namespaceKind } from '../../api/core.ts';
+import { namespaceKind } from '../../api/namespace.ts';
 import { systemClock } from '../../base/clock.ts';
 import { contextNames } from '../../clients/kube/kubeconfig.ts';
 import { kindsNamed } from '../objects/kinds.ts';

@@ -2,6 +2,7 @@
 
 import { Command, Option } from 'commander';
 import { parseName } from '../../flags.ts';
+import { switchOptions } from '../../switches.ts';
 import { lazyActions } from '../actions.ts';
 import {
   clusterAccessOptions,
@@ -12,7 +13,6 @@ import {
   named,
   priorityOption,
   selectorOption,
-  switchOptions,
   withOptions,
   writingOptions,
 } from '../options.ts';
@@ -31,10 +31,13 @@ export function syncCommand(): Command {
     selectorOption('-l, --selector', 'those with these labels').conflicts(['name', 'all']),
   ];
 
+  const forcing = switchOptions('--force', 'steer a Cell or write to AWS even while an okrad leads');
+
   return withOptions(
     named(sync),
     choosing,
     writingOptions(),
+    forcing,
     [engineOption(), deliveryOption()],
     clusterAccessOptions(),
   )

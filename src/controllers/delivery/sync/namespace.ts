@@ -1,7 +1,7 @@
 // `CreateNamespace=true`. The namespace is not tracked, so neither pruning nor deleting the Application removes it.
 
-import { namespaceKind } from '../../../api/core.ts';
 import { typeOf } from '../../../api/kind.ts';
+import { namespaceKind } from '../../../api/namespace.ts';
 import { refOf } from '../../../api/resource.ts';
 import { isPassing, KubeError } from '../../../clients/kube/errors.ts';
 import { resourceObjection } from '../permission.ts';
