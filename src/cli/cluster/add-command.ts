@@ -4,34 +4,9 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { withControlSession } from '../control-namespace.ts';
 import { parseName, parseNames } from '../flags.ts';
 import { collect } from '../listing-options.ts';
+import type { AddFlags } from './add.ts';
 
 type Pairs = Record<string, string>;
-
-export interface AddFlags {
-  kubeconfig?: string;
-  name?: string;
-  project?: string;
-  label?: Pairs;
-  annotation?: Pairs;
-  namespaces?: string[];
-  clusterResources?: true;
-  serviceAccount?: string;
-  systemNamespace: string;
-  inCluster?: true;
-  awsClusterName?: string;
-  awsRoleArn?: string;
-  awsProfile?: string;
-  execCommand?: string;
-  execCommandArgs?: string[];
-  execCommandEnv?: Pairs;
-  execCommandApiVersion?: string;
-  execCommandInstallHint?: string;
-  proxyUrl?: string;
-  serverProxyUrl?: string;
-  disableCompression?: true;
-  upsert?: true;
-  yes?: true;
-}
 
 const WAYS_TO_SIGN_IN = ['serviceAccount', 'inCluster', 'awsClusterName', 'execCommand'];
 

@@ -7,7 +7,32 @@ import { registerCluster } from '../../operations/cluster/register.ts';
 import { say, warn } from '../listing.ts';
 import { confirm } from '../prompt.ts';
 import type { Session } from '../session.ts';
-import type { AddFlags } from './add-command.ts';
+
+export interface AddFlags {
+  kubeconfig?: string;
+  name?: string;
+  project?: string;
+  label?: Record<string, string>;
+  annotation?: Record<string, string>;
+  namespaces?: string[];
+  clusterResources?: true;
+  serviceAccount?: string;
+  systemNamespace: string;
+  inCluster?: true;
+  awsClusterName?: string;
+  awsRoleArn?: string;
+  awsProfile?: string;
+  execCommand?: string;
+  execCommandArgs?: string[];
+  execCommandEnv?: Record<string, string>;
+  execCommandApiVersion?: string;
+  execCommandInstallHint?: string;
+  proxyUrl?: string;
+  serverProxyUrl?: string;
+  disableCompression?: true;
+  upsert?: true;
+  yes?: true;
+}
 
 export async function add(session: Session, context: string, flags: AddFlags): Promise<void> {
   const target = await loadKubeconfig({ kubeconfig: flags.kubeconfig, context });
