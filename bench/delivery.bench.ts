@@ -136,7 +136,11 @@ function timeOkra(): Promise<number> {
       );
       return text.match(/^argocd_app_info\{.*sync_status="Synced".*operation=""/gm)?.length === APPLICATIONS;
     };
-    await until('every Application to be Synced', synced, 500);
+
+    // Reading the state of all costs okrad a good deal, so that waits until the last in line is done.
+    const last = `/apis/argoproj.io/v1alpha1/namespaces/argocd/applications/${names.toSorted().at(-1)}`;
+    await until('the last Application', async () => JSON.stringify((await cluster.request('GET', last)).body).includes('"Succeeded"'), 200);
+    await until('every Application to be Synced', synced, 200);
     const seconds = (performance.now() - startedAt) / 1000;
 
     // Events follow in the background.

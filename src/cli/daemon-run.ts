@@ -1,5 +1,6 @@
 // Turns okrad's flags into a running daemon.
 
+import { setFlagsFromString } from 'node:v8';
 import { createLog, type Log } from '../base/log.ts';
 import { loadKubeconfig } from '../clients/kube/kubeconfig.ts';
 import { runDaemon } from '../daemon/daemon.ts';
@@ -8,6 +9,9 @@ import type { DaemonFlags } from './daemon-flags.ts';
 
 export async function serve(flags: DaemonFlags, signal: AbortSignal): Promise<void> {
   const { embedded: directory, namespace, controlNamespace } = flags;
+  // On a machine with much memory V8 lets garbage grow to three times the live heap, far past a pod's usual limit.
+  setFlagsFromString('--heap-growing-percent=40');
+
   const log = createLog(flags.logLevel);
   if (signal.aborted) return;
   if (directory === undefined) return run(flags, log, signal);

@@ -12,7 +12,7 @@ import { adoptionPatch, withKeptMarks } from './adoption.ts';
 import { neighboursOf, recordedClaims, type Claims } from './claims.ts';
 import type { Cluster } from './cluster/cluster.ts';
 import type { Tenant } from './cluster/inventory.ts';
-import { declare, type Declared, type KindLookup } from './declared.ts';
+import { declare, type Declarations, type Declared, type KindLookup } from './declared.ts';
 import type { Judge } from './judge.ts';
 import { resourceObjection } from './permission.ts';
 import type { Scene } from './scene.ts';
@@ -29,12 +29,14 @@ export interface SurveyTools {
   cache: Reader;
 }
 
-/** One pass may look many times. It asks the API server about an unwatched object only once. */
+/** One pass may look many times. What has not changed in between is not fetched, read or compared again. */
 export class Surveyor {
   readonly #scene: Scene;
   readonly #tools: SurveyTools;
   readonly #unwatched = new Map<string, Promise<Resource | undefined>>();
   readonly #kinds = new Map<string, Kind>();
+  readonly #items = new WeakMap<Declared, Item>();
+  #declared: { objects: Rendering['objects']; kinds: number; declarations: Result<Declarations> } | undefined;
   #claims: Promise<Claims> | undefined;
 
   constructor(scene: Scene, tools: SurveyTools) {
@@ -46,7 +48,7 @@ export class Surveyor {
   async look(rendering: Pick<Rendering, 'objects'>): Promise<Result<Snapshot>> {
     const kindOf = await this.#resolve(rendering.objects.map(({ object }) => object));
 
-    const declarations = declare(rendering, this.#scene, kindOf);
+    const declarations = this.#declare(rendering, kindOf);
     if (!declarations.ok) return declarations;
 
     const { resources, skipped } = declarations.value;
@@ -140,6 +142,16 @@ export class Surveyor {
     return (type) => found.get(idOf(type));
   }
 
+  #declare({ objects }: Pick<Rendering, 'objects'>, kindOf: KindLookup): Result<Declarations> {
+    const kinds = objects.filter(({ object }) => kindOf(object)).length;
+
+    if (this.#declared?.objects !== objects || this.#declared.kinds !== kinds) {
+      this.#declared = { objects, kinds, declarations: declare({ objects }, this.#scene, kindOf) };
+    }
+
+    return this.#declared.declarations;
+  }
+
   #mayRead({ apiVersion, kind, namespaced }: Kind): boolean {
     const ref = refOf({ apiVersion, kind, metadata: { name: '' } });
     if (this.#scene.isExcluded(ref, this.#scene.destination.server)) return false;
@@ -157,11 +169,16 @@ export class Surveyor {
       return { ...found, kind, declared, objection, inSync: false, toApply: object, sharedWith: undefined };
     }
 
+    const earlier = this.#items.get(declared);
+    if (earlier?.live === found.live) return earlier;
+
     const sharedWith = await this.#sharer(found.live);
     const wanted = withKeptMarks(object, found.live, this.#scene, sharedWith !== undefined);
     const comparison = await judge.compare(wanted, found, this.#scene, cluster);
 
-    return { ...found, ...comparison, declared, objection, sharedWith };
+    const item = { ...found, ...comparison, declared, objection, sharedWith };
+    this.#items.set(declared, item);
+    return item;
   }
 
   async #sharer(live: Resource): Promise<string | undefined> {

@@ -170,12 +170,13 @@ export function automationSuite(newScene) {
 
   test('a commit that is being retried gives way to its fix', async () => {
     const scene = await newScene();
+    await scene.deliver([deployment('web')], { retry: { limit: -1, backoff: { duration: '1h', maxDuration: '1h' } } });
+
     await scene.push([deployment('web', { replicas: -1 }), configMap('settings')]);
-    await scene.createApp({ automated: {}, retry: { limit: -1, backoff: { duration: '1h', maxDuration: '1h' } } });
     await scene.reaches({
       operationState: { phase: 'Running', retryCount: 1, message: containing('Retrying attempt #1') },
     });
-    expect(scene.recorder.writes()).toEqual([]);
+    expect(scene.recorder.writes()).toEqual(['apply deployments/web']);
 
     await scene.settlesAt(await scene.push([deployment('web'), configMap('settings')]));
   });

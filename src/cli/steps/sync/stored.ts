@@ -1,6 +1,7 @@
 // Syncs the stored objects that a command names, and says where each stands.
 
 import type { Command } from 'commander';
+import { applicationKind } from '../../../api/application.ts';
 import { albConfigKind } from '../../../api/alb-config.ts';
 import { awsBindingKind } from '../../../api/aws-binding.ts';
 import { cellKind } from '../../../api/cell.ts';
@@ -34,7 +35,7 @@ interface Synced {
 }
 
 /** Their controllers move traffic, and count on being the only one at work: AWS has no conditional writes. */
-const STEERING_KINDS: Kind[] = [cellKind, albConfigKind, nlbConfigKind, route53ConfigKind, awsBindingKind];
+const STEERING_KINDS: Kind[] = [applicationKind, cellKind, albConfigKind, nlbConfigKind, route53ConfigKind, awsBindingKind];
 
 export function namesStored(command: Command): boolean {
   const { all, selector } = command.optsWithGlobals<SyncFlags>();
@@ -63,7 +64,7 @@ export async function syncStored(command: Command, kind: string, guard?: (object
 
 function besideLeader(leader: string, { kind }: Controller, { force }: SyncFlags): void {
   if (STEERING_KINDS.includes(kind) && !force) {
-    const risk = 'a second writer could undo its changes to the traffic';
+    const risk = 'a second writer could undo its changes';
     throw new Error(
       `okrad (${leader}) leads here, and ${risk}; leave ${kind.plural} to it, or use --dry-run or --force`,
     );

@@ -17,14 +17,16 @@ export async function preflight(visit: Visit, tasks: Task[], isDryRun: boolean):
   const written = tasks.filter((task) => task.type !== 'prune');
   const definitions = written.filter((task) => changing.includes(task) && task.ref.kind === 'CustomResourceDefinition');
 
+  // A trial costs the API server as much as the change. A single change is its own, and a first sync has nothing to harm.
+  const canHalfFail = changing.length > 1 && tasks.some(({ type, live }) => type === 'hook' || live !== undefined);
+
   const failures = await Promise.all(
     written.map(async (task): Promise<[Task, TaskResult][]> => {
       try {
         const awaitsDefinition = definitions.some(({ declared }) => isDefinitionOf(declared.object, task.ref));
         checkAllowed(task, awaitsDefinition);
 
-        // A single change is its own trial, unless it may begin with a deletion.
-        const isWorthTrying = (changing.length > 1 || isDryRun || mayRecreate(task)) && !awaitsDefinition;
+        const isWorthTrying = (canHalfFail || isDryRun || (task.live && mayRecreate(task))) && !awaitsDefinition;
         if (isWorthTrying) await tryOut(visit, task, isDryRun);
         return [];
       } catch (error) {
