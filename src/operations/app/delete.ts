@@ -1,0 +1,133 @@
+// Deletes Applications, with their resources or without. The finalizers decide which, so they are put right first.
+
+import { isDeepStrictEqual } from 'node:util';
+import { applicationKind, CASCADE_FINALIZER, REFRESH_ANNOTATION, type Application } from '../../api/application.ts';
+import { deleteUnchanged } from '../../clients/kube/conditional-delete.ts';
+import {
+  cleanupFinalizer,
+  DELETE_HOOK_TYPES,
+  isCascade,
+  isOurs,
+  runFinalizer,
+} from '../../controllers/delivery/deletion/finalizers.ts';
+import { retryingConflicts } from '../on-conflict.ts';
+import { appError, type AppControl } from './store.ts';
+import { untilAnswered, untilGone } from './wait.ts';
+import { TimedOut, withWatch, type Judge } from './watch.ts';
+
+export interface Deletion {
+  /** Default: as its finalizer says, or else foreground. */
+  propagation?: 'foreground' | 'background' | undefined;
+  /** How long okrad is given for its part, before that is done without it. */
+  graceMs: number;
+  onWarning(warning: string): void;
+}
+
+type Choose = (present: string[], isDeleting: boolean) => string[];
+
+const HOOK_FINALIZERS = DELETE_HOOK_TYPES.flatMap((type) => [runFinalizer(type), cleanupFinalizer(type)]);
+
+export async function deleteWithResources(control: AppControl, apps: Application[], deletion: Deletion): Promise<void> {
+  const { propagation } = deletion;
+  const finalizer = propagation === 'background' ? `${CASCADE_FINALIZER}/background` : CASCADE_FINALIZER;
+
+  const cascading = (present: string[]): string[] =>
+    present.some(isCascade) && propagation === undefined
+      ? present
+      : [...present.filter((name) => !isCascade(name)), finalizer];
+
+  // okrad adds the finalizers of delete hooks once it has seen the cascade's, and cannot after the deletion.
+  const unprepared: Application[] = [];
+  for (const app of apps.filter(({ metadata }) => !metadata.finalizers?.some(isCascade))) {
+    if (app.metadata.deletionTimestamp) {
+      throw appError(app.metadata.name, 'it is already being deleted with no cascade');
+    }
+
+    const annotations = { [REFRESH_ANNOTATION]: 'normal' };
+    const written = await retryingConflicts(() => setFinalizers(control, app, cascading, annotations));
+    if (written) unprepared.push(written);
+  }
+
+  const unanswered = await thoseLeftWaiting(control, unprepared, untilAnswered, deletion);
+
+  for (const app of apps) {
+    const hooks = unanswered.has(app.metadata.name) ? HOOK_FINALIZERS : [];
+    if (hooks.length > 0) deletion.onWarning(`okrad has not answered; ${app.metadata.name} stays until it does`);
+
+    await deleteWith(control, app, (present, isDeleting) =>
+      isDeleting ? present : [...new Set([...cascading(present), ...hooks])],
+    );
+  }
+}
+
+/** This also releases an Application whose cascade is stuck. */
+export async function deleteAlone(control: AppControl, apps: Application[], deletion: Deletion): Promise<void> {
+  const holding: Application[] = [];
+
+  // Those that can mean a hold on a hook stay for now, so that okrad gets to release it.
+  const abandoning: Choose = (present, isDeleting) =>
+    present.filter((name) => !isCascade(name) && (isDeleting || !HOOK_FINALIZERS.includes(name)));
+
+  for (const app of apps) {
+    const left = await deleteWith(control, app, abandoning);
+    if (left?.metadata.finalizers?.some(isOurs)) holding.push(left);
+  }
+
+  const stuck = await thoseLeftWaiting(control, holding, untilGone, deletion);
+
+  for (const app of holding.filter(({ metadata }) => stuck.has(metadata.name))) {
+    await retryingConflicts(() => setFinalizers(control, app, (present) => present.filter((name) => !isOurs(name))));
+    deletion.onWarning(`okrad has not answered; the hooks of ${app.metadata.name} may keep a finalizer`);
+  }
+}
+
+/** A parent Application may put a finalizer back at any moment, so the deletion fails if anything has changed. */
+function deleteWith(control: AppControl, app: Application, choose: Choose): Promise<Application | undefined> {
+  return retryingConflicts(async () => {
+    const ready = await setFinalizers(control, app, choose);
+    if (ready && !ready.metadata.deletionTimestamp) await deleteUnchanged(control.connection, applicationKind, ready);
+
+    return ready;
+  });
+}
+
+/** Resolves to undefined if that Application is gone, whether or not another has taken its name. */
+async function setFinalizers(
+  { client }: AppControl,
+  { metadata }: Application,
+  choose: Choose,
+  annotations?: Record<string, string>,
+): Promise<Application | undefined> {
+  const app = await client.get(applicationKind, metadata);
+  if (!app || app.metadata.uid !== metadata.uid) return undefined;
+
+  const { finalizers: present = [], deletionTimestamp } = app.metadata;
+  const finalizers = choose(present, deletionTimestamp !== undefined);
+  if (isDeepStrictEqual(finalizers, present)) return app;
+
+  const written = await client.patch(applicationKind, app.metadata, { metadata: { finalizers, annotations } });
+  return { ...app, metadata: written.metadata };
+}
+
+async function thoseLeftWaiting<T>(
+  control: AppControl,
+  apps: Application[],
+  judgeOf: (app: Application) => Judge<T>,
+  { graceMs }: Deletion,
+): Promise<Set<string>> {
+  const names = new Set<string>();
+  if (apps.length === 0) return names;
+
+  await withWatch(control, { timeoutMs: graceMs, onProgress: () => undefined }, async (watch) => {
+    for (const app of apps) {
+      await watch
+        .follow(app.metadata.name, () => judgeOf(app))
+        .catch((error: unknown) => {
+          if (!(error instanceof TimedOut)) throw error;
+          names.add(app.metadata.name);
+        });
+    }
+  });
+
+  return names;
+}

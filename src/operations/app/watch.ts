@@ -1,0 +1,148 @@
+// Follows Applications through every version, since the result of one sync may stand for only a moment.
+
+import { applicationKind, type Application } from '../../api/application.ts';
+import { systemClock } from '../../base/clock.ts';
+import type { Entry } from '../../clients/kube/entry.ts';
+import { Informer } from '../../clients/kube/informer.ts';
+import { formatDuration } from '../../lang/duration.ts';
+import { appError, type AppControl } from './store.ts';
+
+export interface Waiting {
+  state: 'waiting';
+  /** Completes "Application x: …". */
+  message: string;
+  /** A controller that is running would have moved it on by now. */
+  isUnanswered?: boolean;
+  /** Each is told once, before the message. */
+  news?: string[];
+}
+
+type Verdict<T> = Waiting | { state: 'done'; value: T; news?: string[] };
+
+/** It gets undefined for an Application that is gone, and throws if waiting is pointless. */
+export type Judge<T> = (app: Application | undefined) => Verdict<T>;
+
+export interface Patience {
+  /** For all the waits of one watch together. Default: no limit. */
+  timeoutMs?: number | undefined;
+  onProgress(line: string): void;
+}
+
+export class TimedOut extends Error {}
+
+const SILENCE = { unansweredMs: 5000, otherMs: 30_000 };
+
+export async function withWatch<T>(
+  control: AppControl,
+  patience: Patience,
+  work: (watch: AppWatch) => Promise<T>,
+): Promise<T> {
+  const watch = new AppWatch(control, patience);
+
+  try {
+    return await work(watch);
+  } finally {
+    await watch.stop();
+  }
+}
+
+/** It follows one Application at a time, and outlasts restarts of the API server. */
+export class AppWatch {
+  readonly #namespace: string;
+  readonly #patience: Patience;
+  readonly #deadline: number;
+  readonly #informer: Informer<Application>;
+  #followed: { name: string; versions: (Entry<Application> | undefined)[] } | undefined;
+  #wake: (() => void) | undefined;
+
+  constructor({ client, namespace }: AppControl, patience: Patience) {
+    this.#namespace = namespace;
+    this.#patience = patience;
+    this.#deadline = systemClock.now() + (patience.timeoutMs ?? Infinity);
+
+    this.#informer = new Informer(client, applicationKind, {
+      namespace,
+      onChange: (before, after) => {
+        if ((after ?? before)?.metadata.name === this.#followed?.name) this.#note();
+      },
+      onContact: (contact) => {
+        if ('problem' in contact && this.#followed) patience.onProgress(`${contact.problem}; trying again`);
+      },
+    });
+  }
+
+  /** `begin` may write. Its judge then sees every version from just before that. */
+  async follow<T>(name: string, begin: () => Judge<T> | Promise<Judge<T>>): Promise<T> {
+    const contact = await this.#informer.firstContact();
+    if ('problem' in contact && !this.#followed) throw new Error(contact.problem);
+
+    const versions: (Entry<Application> | undefined)[] = [];
+    this.#followed = { name, versions };
+    this.#note();
+
+    const judge = await begin();
+    let told = new Set<string>();
+
+    for (;;) {
+      const entry = versions.shift();
+      if (entry?.valid === false) throw appError(name, `it is invalid: ${entry.problem}`);
+
+      const verdict = judge(entry?.object);
+      const lines = [...(verdict.news ?? []), ...(verdict.state === 'waiting' ? [verdict.message] : [])];
+      for (const line of lines) if (!told.has(line)) this.#tell(name, line);
+      told = new Set(lines);
+
+      if (verdict.state === 'done') return verdict.value;
+      await this.#awaitChange(name, verdict, () => versions.length > 0);
+    }
+  }
+
+  stop(): Promise<void> {
+    return this.#informer.stop();
+  }
+
+  #note(): void {
+    this.#followed?.versions.push(this.#informer.find({ namespace: this.#namespace, name: this.#followed.name }));
+    this.#wake?.();
+  }
+
+  #tell(name: string, line: string): void {
+    this.#patience.onProgress(`Application ${name}: ${line}`);
+  }
+
+  /** The reminders come ever more rarely. */
+  async #awaitChange(name: string, { message, isUnanswered }: Waiting, hasChanged: () => boolean): Promise<void> {
+    const since = systemClock.now();
+    const remedy = `check that okrad is running, with the control namespace ${this.#namespace}`;
+
+    for (let quietMs = isUnanswered ? SILENCE.unansweredMs : SILENCE.otherMs; !hasChanged(); quietMs *= 2) {
+      const isLast = this.#deadline <= since + quietMs;
+      await this.#pause(Math.min(this.#deadline, since + quietMs));
+      if (hasChanged()) return;
+
+      if (isLast) {
+        const limit = formatDuration(this.#patience.timeoutMs ?? 0);
+        throw new TimedOut(
+          `Application ${name}: timed out after ${limit}: ${message}${isUnanswered ? `; ${remedy}` : ''}`,
+        );
+      }
+
+      const quiet = formatDuration(quietMs);
+      this.#tell(
+        name,
+        isUnanswered ? `no answer for ${quiet}; ${remedy}` : `no change for ${quiet}; if one is due, ${remedy}`,
+      );
+    }
+  }
+
+  #pause(until: number): Promise<void> {
+    return new Promise((resolve) => {
+      const cancel = systemClock.schedule(until - systemClock.now(), resolve);
+
+      this.#wake = () => {
+        cancel();
+        resolve();
+      };
+    });
+  }
+}
