@@ -205,7 +205,7 @@ spec:
                         description: Does not check the values against the chart's schema.
                         type: boolean
                       version:
-                        description: "`v3`, or nothing."
+                        description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                         type: string
                       kubeVersion:
                         description: "The Kubernetes version to render for. Default: the destination's."
@@ -474,7 +474,7 @@ spec:
                           description: Does not check the values against the chart's schema.
                           type: boolean
                         version:
-                          description: "`v3`, or nothing."
+                          description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                           type: string
                         kubeVersion:
                           description: "The Kubernetes version to render for. Default: the destination's."
@@ -724,6 +724,7 @@ spec:
           operation:
             description: Asks for a sync. It is removed when that has ended.
             type: object
+            x-kubernetes-map-type: atomic
             properties:
               sync:
                 type: object
@@ -882,7 +883,7 @@ spec:
                             description: Does not check the values against the chart's schema.
                             type: boolean
                           version:
-                            description: "`v3`, or nothing."
+                            description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                             type: string
                           kubeVersion:
                             description: "The Kubernetes version to render for. Default: the destination's."
@@ -1151,7 +1152,7 @@ spec:
                               description: Does not check the values against the chart's schema.
                               type: boolean
                             version:
-                              description: "`v3`, or nothing."
+                              description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                               type: string
                             kubeVersion:
                               description: "The Kubernetes version to render for. Default: the destination's."
@@ -1376,6 +1377,7 @@ spec:
             x-kubernetes-preserve-unknown-fields: true
           status:
             type: object
+            x-kubernetes-map-type: atomic
             properties:
               sync:
                 type: object
@@ -1545,7 +1547,7 @@ spec:
                                 description: Does not check the values against the chart's schema.
                                 type: boolean
                               version:
-                                description: "`v3`, or nothing."
+                                description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                                 type: string
                               kubeVersion:
                                 description: "The Kubernetes version to render for. Default: the destination's."
@@ -1814,7 +1816,7 @@ spec:
                                   description: Does not check the values against the chart's schema.
                                   type: boolean
                                 version:
-                                  description: "`v3`, or nothing."
+                                  description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                                   type: string
                                 kubeVersion:
                                   description: "The Kubernetes version to render for. Default: the destination's."
@@ -2218,7 +2220,7 @@ spec:
                                     description: Does not check the values against the chart's schema.
                                     type: boolean
                                   version:
-                                    description: "`v3`, or nothing."
+                                    description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                                     type: string
                                   kubeVersion:
                                     description: "The Kubernetes version to render for. Default: the destination's."
@@ -2487,7 +2489,7 @@ spec:
                                       description: Does not check the values against the chart's schema.
                                       type: boolean
                                     version:
-                                      description: "`v3`, or nothing."
+                                      description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                                       type: string
                                     kubeVersion:
                                       description: "The Kubernetes version to render for. Default: the destination's."
@@ -2880,7 +2882,7 @@ spec:
                                 description: Does not check the values against the chart's schema.
                                 type: boolean
                               version:
-                                description: "`v3`, or nothing."
+                                description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                                 type: string
                               kubeVersion:
                                 description: "The Kubernetes version to render for. Default: the destination's."
@@ -3149,7 +3151,7 @@ spec:
                                   description: Does not check the values against the chart's schema.
                                   type: boolean
                                 version:
-                                  description: "`v3`, or nothing."
+                                  description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                                   type: string
                                 kubeVersion:
                                   description: "The Kubernetes version to render for. Default: the destination's."
@@ -3482,7 +3484,7 @@ spec:
                               description: Does not check the values against the chart's schema.
                               type: boolean
                             version:
-                              description: "`v3`, or nothing."
+                              description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                               type: string
                             kubeVersion:
                               description: "The Kubernetes version to render for. Default: the destination's."
@@ -3751,7 +3753,7 @@ spec:
                                 description: Does not check the values against the chart's schema.
                                 type: boolean
                               version:
-                                description: "`v3`, or nothing."
+                                description: "`v3`, `v4` or nothing. okra runs one Helm for all."
                                 type: string
                               kubeVersion:
                                 description: "The Kubernetes version to render for. Default: the destination's."

@@ -127,10 +127,13 @@ const status = z.object({
   controllerNamespace: z.string().optional(),
 });
 
+/** One writer sets each of these whole. Without this the API server lists every field in `managedFields` at each write. */
+const ATOMIC = { 'x-kubernetes-map-type': 'atomic' };
+
 const schema = kubeObject.extend({
   spec: applicationSpec,
-  operation: operation.optional().describe('Asks for a sync. It is removed when that has ended.'),
-  status: status.optional(),
+  operation: operation.meta(ATOMIC).optional().describe('Asks for a sync. It is removed when that has ended.'),
+  status: status.meta(ATOMIC).optional(),
 });
 
 export type Application = z.infer<typeof schema>;

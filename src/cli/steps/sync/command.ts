@@ -31,7 +31,7 @@ export function syncCommand(): Command {
     selectorOption('-l, --selector', 'those with these labels').conflicts(['name', 'all']),
   ];
 
-  const forcing = switchOptions('--force', 'steer a Cell or write to AWS even while an okrad leads');
+  const forcing = switchOptions('--force', 'steer a Cell, deliver or write to AWS even while an okrad leads');
 
   return withOptions(
     named(sync),

@@ -34,7 +34,7 @@ interface Synced {
   object: RawObject | undefined;
 }
 
-/** Their controllers move traffic, and count on being the only one at work: AWS has no conditional writes. */
+/** Their controllers write to AWS or other clusters with no condition, so each counts on being the only one at work. */
 const STEERING_KINDS: Kind[] = [applicationKind, cellKind, albConfigKind, nlbConfigKind, route53ConfigKind, awsBindingKind];
 
 export function namesStored(command: Command): boolean {
