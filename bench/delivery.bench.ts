@@ -139,7 +139,11 @@ function timeOkra(): Promise<number> {
 
     // Reading the state of all costs okrad a good deal, so that waits until the last in line is done.
     const last = `/apis/argoproj.io/v1alpha1/namespaces/argocd/applications/${names.toSorted().at(-1)}`;
-    await until('the last Application', async () => JSON.stringify((await cluster.request('GET', last)).body).includes('"Succeeded"'), 200);
+    await until(
+      'the last Application',
+      async () => JSON.stringify((await cluster.request('GET', last)).body).includes('"Succeeded"'),
+      200,
+    );
     await until('every Application to be Synced', synced, 200);
     const seconds = (performance.now() - startedAt) / 1000;
 
@@ -152,8 +156,9 @@ function timeOkra(): Promise<number> {
     console.log(
       `     okrad peaked at ${peakMb.toFixed(0)} MB with its children, and wrote ${later} times in the next three polls`,
     );
-    if (peakMb >= MEMORY_LIMIT_MB || later > 0)
-      {throw new Error(`after ${seconds.toFixed(1)} s, the limits are ${MEMORY_LIMIT_MB} MB and no write`);}
+    if (peakMb >= MEMORY_LIMIT_MB || later > 0) {
+      throw new Error(`after ${seconds.toFixed(1)} s, the limits are ${MEMORY_LIMIT_MB} MB and no write`);
+    }
     return seconds;
   });
 }

@@ -245,7 +245,7 @@ describe('deleting', () => {
 
   test('--cascade=false releases a deletion that is stuck', async () => {
     const { scene, ok } = await appScene();
-    await scene.deliver([...paint('blue'), job('seed'), job('backup', { hook: 'PreDelete' })], { metadata: CASCADE });
+    await scene.deliver([...paint('blue'), job('backup', { hook: 'PreDelete' })], { metadata: CASCADE });
 
     await ok('delete web --yes');
     await scene.appears('Job', 'backup');

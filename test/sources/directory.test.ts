@@ -20,7 +20,7 @@ beforeAll(async () => {
     'app/a.json': JSON.stringify(manifest('a'), null, '\t'),
     'app/env/prod/c.yaml': manifest('c'),
     'app/d.txt': manifest('d'),
-    'app/values.yaml': 'replicas: {{ broken\n',
+    'app/values.yaml': 'replicas: 3\n',
     'app/empty.yaml': '# Nothing yet.\n',
     'app/skipped.yaml': `# +argocd:skip-file-rendering\n${yaml('skipped')}`,
     'saved/bom.yaml': `\uFEFF${yaml('bom')}`,

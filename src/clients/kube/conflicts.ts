@@ -1,6 +1,6 @@
 // Repeats a read and its conditional write when another writer gets in between.
 
-import { isConflict } from './errors.ts';
+import { isAlreadyExists, isConflict } from './errors.ts';
 
 /** A moving Cell's status changes about once a second, and each change between a read and its write costs an attempt. */
 const MAX_ATTEMPTS = 10;
@@ -11,7 +11,7 @@ export async function againOnConflict<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {
-      if (!isConflict(error) || attempt === MAX_ATTEMPTS) throw error;
+      if (!(isConflict(error) || isAlreadyExists(error)) || attempt === MAX_ATTEMPTS) throw error;
     }
   }
 }

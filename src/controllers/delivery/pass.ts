@@ -55,7 +55,7 @@ export async function deliver(visit: Visit, sighting: Sighting, setting: Setting
 }
 
 /** Never rejects because of the cluster or the sources: what is wrong with them is a finding. */
-export async function observe(
+async function observe(
   { surveyor, cluster }: Pick<Visit, 'surveyor' | 'cluster'>,
   { target }: Sighting,
 ): Promise<Sight> {

@@ -38,7 +38,8 @@ export function chooseCluster({ server, name }: Destination, clusters: NamedClus
   const matches = clusters.filter((cluster) => (wanted ? cluster.server === wanted : cluster.name === name));
   const title = wanted ? `server ${wanted.replace(/\/\/[^/]*@/, '//')}` : `the name ${name ?? ''}`;
 
-  const cluster = [project, undefined].flatMap((scope) => matches.filter((match) => match.project === scope))[0] ?? matches[0];
+  const cluster =
+    [project, undefined].flatMap((scope) => matches.filter((match) => match.project === scope))[0] ?? matches[0];
   if (!cluster) {
     return {
       state: 'absent',

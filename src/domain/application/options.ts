@@ -36,8 +36,9 @@ export function readOptions(texts: readonly string[] = []): Result<SyncOptions> 
     const [name = '', value = ''] = text.split(/=(.*)/s).map((part) => part.trim());
     const allowed = ALLOWED.get(name);
 
-    if (!allowed)
-      {return refuse(`${JSON.stringify(text)} is not a sync option; there are ${[...ALLOWED.keys()].join(', ')}`);}
+    if (!allowed) {
+      return refuse(`${JSON.stringify(text)} is not a sync option; there are ${[...ALLOWED.keys()].join(', ')}`);
+    }
     if (!allowed.includes(value)) return refuse(`in ${JSON.stringify(text)}, write one of ${allowed.join(', ')}`);
 
     Object.assign(options, { [name]: value });

@@ -10,7 +10,7 @@ import {
   isOurs,
   runFinalizer,
 } from '../../controllers/delivery/deletion/finalizers.ts';
-import { retryingConflicts } from '../on-conflict.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { appError, type AppControl } from './store.ts';
 import { untilAnswered, untilGone } from './wait.ts';
 import { TimedOut, withWatch, type Judge } from './watch.ts';
@@ -44,7 +44,7 @@ export async function deleteWithResources(control: AppControl, apps: Application
     }
 
     const annotations = { [REFRESH_ANNOTATION]: 'normal' };
-    const written = await retryingConflicts(() => setFinalizers(control, app, cascading, annotations));
+    const written = await againOnConflict(() => setFinalizers(control, app, cascading, annotations));
     if (written) unprepared.push(written);
   }
 
@@ -76,14 +76,14 @@ export async function deleteAlone(control: AppControl, apps: Application[], dele
   const stuck = await thoseLeftWaiting(control, holding, untilGone, deletion);
 
   for (const app of holding.filter(({ metadata }) => stuck.has(metadata.name))) {
-    await retryingConflicts(() => setFinalizers(control, app, (present) => present.filter((name) => !isOurs(name))));
+    await againOnConflict(() => setFinalizers(control, app, (present) => present.filter((name) => !isOurs(name))));
     deletion.onWarning(`okrad has not answered; the hooks of ${app.metadata.name} may keep a finalizer`);
   }
 }
 
 /** A parent Application may put a finalizer back at any moment, so the deletion fails if anything has changed. */
 function deleteWith(control: AppControl, app: Application, choose: Choose): Promise<Application | undefined> {
-  return retryingConflicts(async () => {
+  return againOnConflict(async () => {
     const ready = await setFinalizers(control, app, choose);
     if (ready && !ready.metadata.deletionTimestamp) await deleteUnchanged(control.connection, applicationKind, ready);
 

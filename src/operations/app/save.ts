@@ -6,7 +6,7 @@ import { sourceObjection } from '../../controllers/delivery/scene.ts';
 import { specProblem } from '../../domain/application/check.ts';
 import { mergePatch } from '../../lang/merge-patch.ts';
 import type { Outcome } from '../control.ts';
-import { retryingConflicts } from '../on-conflict.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { editedSpec, type Change } from './edits.ts';
 import type { SourceChoice } from './selection.ts';
 import { appError, changeApp, foreseeScene, valueFor, type AppControl } from './store.ts';
@@ -32,7 +32,7 @@ export async function createApp(
   const app = { apiVersion, kind, metadata: { name, namespace, labels, annotations, finalizers }, spec };
   await check(control, app, options);
 
-  return retryingConflicts(async () => {
+  return againOnConflict(async () => {
     const live = await client.get(applicationKind, app.metadata);
     if (!live) return client.create(applicationKind, app).then(() => 'created');
     if (live.metadata.deletionTimestamp) throw appError(name, 'one of this name is still being deleted');

@@ -12,7 +12,7 @@ import type { Connection } from '../../clients/kube/connection.ts';
 import { entryOf, validObject } from '../../clients/kube/entry.ts';
 import { isForbidden } from '../../clients/kube/errors.ts';
 import { readSurroundings, setScene, type Scene } from '../../controllers/delivery/scene.ts';
-import { retryingConflicts } from '../on-conflict.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 
 /** The management cluster, as the person who asks. */
 export interface AppControl {
@@ -57,7 +57,7 @@ export function changeApp(
   name: string,
   patchFor: (app: Application) => object | undefined | Promise<object | undefined>,
 ): Promise<Application> {
-  return retryingConflicts(async () => {
+  return againOnConflict(async () => {
     const app = await readApp(control, name);
     const patch = await patchFor(app);
     if (!patch) return app;

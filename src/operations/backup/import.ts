@@ -5,7 +5,7 @@ import { rawObject } from '../../api/object.ts';
 import type { Reader, Writer } from '../../clients/kube/access.ts';
 import { describeFinding, describePlace, isError } from '../manifests/manifest.ts';
 import type { Reading } from '../manifests/read.ts';
-import { retryingConflicts } from '../on-conflict.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { BACKUP_KINDS, type Item } from './contents.ts';
 import { changesTo, type Step } from './plan.ts';
 
@@ -35,8 +35,8 @@ export function backupIn({ manifests, findings }: Reading): Item[] {
 
 export async function carryOut(client: Reader & Writer, step: Step): Promise<void> {
   if (step.action === 'create') await client.create(step.kind, step.object);
-  if (step.action === 'update') await retryingConflicts(() => update(client, step));
-  if (step.action === 'prune') await retryingConflicts(() => prune(client, step));
+  if (step.action === 'update') await againOnConflict(() => update(client, step));
+  if (step.action === 'prune') await againOnConflict(() => prune(client, step));
 }
 
 async function update(client: Reader & Writer, { kind, object }: Item): Promise<void> {

@@ -14,7 +14,7 @@ import { fixedCredentials } from '../../clients/kube/credentials.ts';
 import { parseJson } from '../../lang/json.ts';
 import { objectionTo } from '../../runtime/clusters/policy.ts';
 import { listSecrets, refuseGenerated, type Control } from '../control.ts';
-import { retryingConflicts } from '../on-conflict.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { issueToken, revokeToken, verifyToken, withToken } from './service-account.ts';
 
 const named = z.object({ name: z.string() });
@@ -44,7 +44,7 @@ export async function rotateToken(control: Control, secret: Secret, admin?: Conn
   });
 
   // A write that seems to have failed may have landed, so from here on the new token stays too.
-  await retryingConflicts(() => replaceEverywhere(control, token, replacement)).catch((error: unknown) => {
+  await againOnConflict(() => replaceEverywhere(control, token, replacement)).catch((error: unknown) => {
     throw new Error(`both tokens still work; the new one is in Secret ${keyOf(fresh)} of the cluster`, {
       cause: error,
     });

@@ -9,7 +9,7 @@ import { DEFAULT_PROJECT, type ProjectContext } from '../../domain/project/proje
 import { mergePatch } from '../../lang/merge-patch.ts';
 import { readSettings, type Control, type Outcome } from '../control.ts';
 import { valueAt } from '../manifests/manifest.ts';
-import { retryingConflicts } from '../on-conflict.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
 
 export interface Saved {
   outcome: Outcome;
@@ -37,7 +37,7 @@ export function createProject({ client, namespace }: Control, project: AppProjec
   const { name, labels, annotations, finalizers } = project.metadata;
   const metadata = { name, namespace, labels, annotations, finalizers };
 
-  return retryingConflicts(async () => {
+  return againOnConflict(async () => {
     refuseNewProblem(name, spec);
 
     const live = await client.get(projectKind, metadata);
@@ -66,7 +66,7 @@ export function createProject({ client, namespace }: Control, project: AppProjec
 
 /** `edit` may be called again, on a newer spec. */
 export function editProject(control: Control, name: string, edit: (spec: ProjectSpec) => ProjectSpec): Promise<Saved> {
-  return retryingConflicts(async () => {
+  return againOnConflict(async () => {
     const project = await getProject(control, name);
     const spec = edit(project.spec);
     if (isDeepStrictEqual(spec, project.spec)) return { outcome: 'unchanged', spec };

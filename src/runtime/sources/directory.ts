@@ -7,6 +7,7 @@ import type { Manifest, Recipe, Renderer, RenderJob } from '../../clients/render
 import type { FileTree } from '../../domain/application/file-tree.ts';
 import { decodeText } from '../../lang/encoding.ts';
 import { globProblem, matchesGlob } from '../../lang/glob.ts';
+import { parseYamlDocuments } from '../../lang/yaml.ts';
 import { follow } from './paths.ts';
 
 interface Candidate {
@@ -20,6 +21,9 @@ interface Candidate {
 
 const MAX_ENTRIES = 100_000;
 const MAX_BYTES = 32 * 2 ** 20;
+
+/** Parsing more than this would hold up the event loop. */
+const LONGEST_CHECKED = 256 * 1024;
 
 const MANIFEST_NAME = /\.(yaml|yml|json|jsonnet)$/;
 const SKIP_MARKER = '+argocd:skip-file-rendering';
@@ -108,7 +112,11 @@ async function readManifests(files: FileTree, candidates: Candidate[], signal: A
     }
 
     const { text, garbledAt } = decodeText(content);
-    if (text.includes(SKIP_MARKER) || !(file.endsWith('.json') || looksLikeManifest(text))) continue;
+    if (text.includes(SKIP_MARKER)) continue;
+    if (!file.endsWith('.json') && !looksLikeManifest(text)) {
+      refuseBrokenYaml(file, text);
+      continue;
+    }
 
     if (garbledAt !== undefined) {
       const line = text.slice(0, garbledAt).split('\n').length;
@@ -120,6 +128,14 @@ async function readManifests(files: FileTree, candidates: Candidate[], signal: A
   }
 
   return manifests;
+}
+
+/** It may be what is left of a manifest, whose objects would then be pruned. */
+function refuseBrokenYaml(file: string, text: string): void {
+  if (!/\.ya?ml$/.test(file) || text.length > LONGEST_CHECKED) return;
+
+  const parsed = parseYamlDocuments(text);
+  if (!parsed.ok) throw new Error(`${file}: ${parsed.problem}; if it is no manifest, name it in directory.exclude`);
 }
 
 /**

@@ -85,6 +85,9 @@ export function optionsSuite(newScene) {
       ...condition('ComparisonError', 'all.yaml'),
     });
 
+    await scene.repo.commit({ 'web/all.yaml': 'what: [is left\n' });
+    await scene.reaches(condition('ComparisonError', 'directory.exclude'));
+
     await scene.push([configMap('new'), deployment('web', { replicaz: 1 })]);
     await scene.reaches(condition('SyncError', 'replicaz'));
     await scene.reaches(condition('SyncError', 'all.yaml'));

@@ -35,7 +35,14 @@ interface Synced {
 }
 
 /** Their controllers write to AWS or other clusters with no condition, so each counts on being the only one at work. */
-const STEERING_KINDS: Kind[] = [applicationKind, cellKind, albConfigKind, nlbConfigKind, route53ConfigKind, awsBindingKind];
+const STEERING_KINDS: Kind[] = [
+  applicationKind,
+  cellKind,
+  albConfigKind,
+  nlbConfigKind,
+  route53ConfigKind,
+  awsBindingKind,
+];
 
 export function namesStored(command: Command): boolean {
   const { all, selector } = command.optsWithGlobals<SyncFlags>();

@@ -8,7 +8,14 @@ import type { Finding } from '../status.ts';
 import { optionsFor, waveOf } from '../sync/steps.ts';
 import { releaseHook } from '../sync/tidy.ts';
 import { freshClaims, type Visit } from '../visit.ts';
-import { cleanupFinalizer, isCascade, isOurs, runFinalizer, type DeleteHookType } from './finalizers.ts';
+import {
+  cleanupFinalizer,
+  isCascade,
+  isForDeleteHooks,
+  isOurs,
+  runFinalizer,
+  type DeleteHookType,
+} from './finalizers.ts';
 import { cleanUpDeleteHooks, isDeleteHook, runDeleteHooks } from './hooks.ts';
 
 /** Resolves to what it waits for. Otherwise the ledger's draft has none of our finalizers left. */
@@ -23,7 +30,7 @@ export async function cascade(visit: Visit): Promise<Finding | undefined> {
     : undefined;
   if (wait) return wait;
 
-  for (const hook of (await visit.surveyor.lookWithoutSources()).hooks) await releaseHook(visit.cluster, hook);
+  for (const hook of await hooksIn(visit)) await releaseHook(visit.cluster, hook);
 
   ledger.finalizers = ledger.finalizers.filter((finalizer) => !isOurs(finalizer));
   return undefined;
@@ -55,15 +62,21 @@ async function hooksStage(visit: Visit, type: DeleteHookType): Promise<Finding |
   }
 
   if (ledger.finalizers.includes(cleanupFinalizer(type))) {
-    // A restart would otherwise not know which kinds the hooks have.
-    const { target } = await targets.current(scene, cluster, context.wake);
-    if (target.ok) await surveyor.look(target.value.rendering);
-
-    await cleanUpDeleteHooks(visit, type, (await surveyor.lookWithoutSources()).hooks);
+    await cleanUpDeleteHooks(visit, type, await hooksIn(visit));
     await drop(visit, cleanupFinalizer(type));
   }
 
   return undefined;
+}
+
+/** Status does not name delete hooks, so only the sources say which kinds to look for. */
+async function hooksIn({ ledger, targets, scene, cluster, surveyor, context }: Visit): Promise<Present[]> {
+  if (ledger.finalizers.some(isForDeleteHooks)) {
+    const { target } = await targets.current(scene, cluster, context.wake);
+    if (target.ok) await surveyor.look(target.value.rendering);
+  }
+
+  return (await surveyor.lookWithoutSources()).hooks;
 }
 
 /** The last wave goes first, and the next begins when it is gone. */

@@ -48,6 +48,6 @@ export function wantedFinalizers(present: string[], hooks: Role[]): string[] {
   return [...new Set([...kept, ...wanted])];
 }
 
-function isForDeleteHooks(finalizer: string): boolean {
+export function isForDeleteHooks(finalizer: string): boolean {
   return Object.values(RUN).some((name) => finalizer.startsWith(name));
 }

@@ -83,7 +83,7 @@ export function mayRecreate({ options, ref }: Task): boolean {
   return options.Force === 'true' && !CONTAINERS.includes(ref.kind);
 }
 
-export function propagationOf({ PrunePropagationPolicy = 'foreground' }: SyncOptions): Propagation {
+function propagationOf({ PrunePropagationPolicy = 'foreground' }: SyncOptions): Propagation {
   return ({ foreground: 'Foreground', background: 'Background', orphan: 'Orphan' } as const)[PrunePropagationPolicy];
 }
 

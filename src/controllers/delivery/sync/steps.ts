@@ -10,7 +10,7 @@ import type { Found, Item, Present } from '../snapshot.ts';
 
 export const PHASES = ['PreSync', 'Sync', 'PostSync', 'SyncFail'] as const;
 
-export type Phase = (typeof PHASES)[number];
+type Phase = (typeof PHASES)[number];
 
 interface Common {
   phase: Phase;
