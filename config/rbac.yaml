@@ -106,7 +106,6 @@ rules:
   - argoproj.io
   resources:
   - analysistemplates
-  - appprojects
   verbs:
   - get
   - list
@@ -115,6 +114,7 @@ rules:
   - argoproj.io
   resources:
   - applications
+  - appprojects
   verbs:
   - get
   - list

@@ -10,6 +10,7 @@ import { blocklistController } from '../controllers/cell/blocklist-controller.ts
 import { cellController } from '../controllers/cell/controller.ts';
 import { pauseController } from '../controllers/cell/pause-controller.ts';
 import { deliveryController } from '../controllers/delivery/controller.ts';
+import { projectController } from '../controllers/delivery/project-controller.ts';
 import { discoveryControllers } from '../controllers/discovery/controllers.ts';
 import { albController, nlbController, route53Controller } from '../controllers/traffic/controller.ts';
 import { ClusterAccess } from '../runtime/clusters/access.ts';
@@ -50,6 +51,7 @@ export function allControllers(settings: ControllerSettings, aws: Aws, engine: A
       : []),
     ...(delivers
       ? [
+          projectController(),
           deliveryController({
             controlNamespace,
             syncPeriodMs,

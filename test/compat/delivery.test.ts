@@ -4,6 +4,7 @@ import { beforeAll, describe } from 'vitest';
 import { startControllerManager } from '../../src/clients/local/kubernetes.ts';
 import { deliveryScene } from '../delivery/scene.ts';
 import { automationSuite } from '../delivery/suites/automation.ts';
+import { chartsSuite } from '../delivery/suites/charts.ts';
 import { clustersSuite } from '../delivery/suites/clusters.ts';
 import { hooksSuite } from '../delivery/suites/hooks.ts';
 import { optionsSuite } from '../delivery/suites/options.ts';
@@ -25,7 +26,6 @@ beforeAll(async () => {
   await startControllerManager(supervisor(), cluster);
 });
 
-describe.each(Object.entries({ automationSuite, hooksSuite, optionsSuite, ownershipSuite, clustersSuite }))(
-  '%s',
-  (_, suite) => suite((options) => deliveryScene(cluster, options)),
-);
+describe.each(
+  Object.entries({ automationSuite, hooksSuite, optionsSuite, ownershipSuite, clustersSuite, chartsSuite }),
+)('%s', (_, suite) => suite((options) => deliveryScene(cluster, options)));

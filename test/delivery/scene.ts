@@ -9,6 +9,7 @@ import { typeOf } from '../../src/api/kind.ts';
 import { systemClock } from '../../src/base/clock.ts';
 import { Aws } from '../../src/clients/aws/aws.ts';
 import { deliveryController } from '../../src/controllers/delivery/controller.ts';
+import { projectController } from '../../src/controllers/delivery/project-controller.ts';
 import { Sources } from '../../src/runtime/sources/sources.ts';
 import { ClusterAccess } from '../../src/runtime/clusters/access.ts';
 import { connectionTo, startControllers } from '../support/controllers.ts';
@@ -55,6 +56,7 @@ export async function deliveryScene(cluster, { waveDelayMs = 0, syncPeriodMs = 2
   const launch = () =>
     startControllers(
       [
+        projectController(),
         deliveryController({
           controlNamespace: control,
           syncPeriodMs,
@@ -218,6 +220,8 @@ export async function deliveryScene(cluster, { waveDelayMs = 0, syncPeriodMs = 2
       await send('PATCH', `${pathOf('Job', job.metadata.name)}/status`, { status });
       return job;
     },
+
+    eventTexts: async () => (await client.list(eventKind, { namespace: control })).items.map(({ message }) => message),
 
     async events() {
       const { items } = await client.list(eventKind, { namespace: control });

@@ -99,7 +99,6 @@ namespaced:
   - argoproj.io
   resources:
   - analysistemplates
-  - appprojects
   verbs:
   - get
   - list
@@ -108,6 +107,7 @@ namespaced:
   - argoproj.io
   resources:
   - applications
+  - appprojects
   verbs:
   - get
   - list

@@ -35,7 +35,7 @@ export async function workingController(
   command: Command,
   declared: Controller,
 ): Promise<Controller> {
-  if (declared.kind === applicationKind) {
+  if ([declared, ...declared.watches].some(({ kind }) => kind === applicationKind)) {
     const { mode, why } = await chooseDeliveryEngine(
       place.client,
       command.optsWithGlobals<StepFlags>().delivery ?? 'auto',

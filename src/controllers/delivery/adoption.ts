@@ -1,6 +1,6 @@
 // How okra takes over a resource that Argo CD or another Application applied. Only metadata changes, so nothing restarts.
 
-import type { Resource } from '../../api/resource.ts';
+import { refOf, resourceKey, type Resource } from '../../api/resource.ts';
 import { optionsOf, readOptions } from '../../domain/application/options.ts';
 import {
   APPLICATION_LABEL,
@@ -14,15 +14,16 @@ import {
 import { transferredFields } from '../../domain/diff/ownership.ts';
 import type { Scene } from './scene.ts';
 
+/** Two Applications that cannot see each other may each think a resource left to it. That must stay cheap. */
+const INHERIT_EVERY_MS = 60_000;
+
 /** For a resource that no other Application declares. Undefined if it is taken over already, or only a sync may take it. */
 export function adoptionPatch(live: Resource, scene: Scene): object | undefined {
   const { app, tracking } = scene;
   const { labels = {}, annotations = {}, deletionTimestamp } = live.metadata;
 
-  const isLeftByAnother = trackerOf(live, tracking) !== undefined && labels[APPLICATION_LABEL] !== undefined;
-  if (deletionTimestamp !== undefined || !(isLeftByAnother || isTrackedBy(live, app.metadata.name, tracking))) {
-    return undefined;
-  }
+  if (deletionTimestamp !== undefined) return undefined;
+  if (!isTrackedBy(live, app.metadata.name, tracking) && !inherits(live, scene)) return undefined;
 
   const marks = marksFor(app.metadata, live, tracking);
   const isMarked = includes(labels, marks.labels) && includes(annotations, marks.annotations);
@@ -49,6 +50,21 @@ export function withKeptMarks(object: Resource, live: Resource, { app, tracking 
   return hasArgosLabel && object.metadata.labels?.[tracking.labelKey] === undefined
     ? withMarks(object, { labels: pick(labels, [tracking.labelKey]) })
     : object;
+}
+
+/** The Application synced it while it was shared, and the one whose marks it bears has let go of it since. */
+function inherits(live: Resource, { app, tracking }: Scene): boolean {
+  const { labels = {}, managedFields = [] } = live.metadata;
+  if (trackerOf(live, tracking) === undefined || labels[APPLICATION_LABEL] === undefined) return false;
+
+  const { resources = [], history = [], operationState } = app.status ?? {};
+  const wasDeclared = resources.some((entry) => resourceKey(entry) === resourceKey(refOf(live)));
+  const hasJustMoved = managedFields.some(
+    ({ manager, time }) => manager === 'okra' && Date.now() < Date.parse(String(time)) + INHERIT_EVERY_MS,
+  );
+
+  const hasSynced = history.length > 0 || operationState?.phase === 'Succeeded';
+  return wasDeclared && hasSynced && !hasJustMoved;
 }
 
 function migrates(live: Resource, { app }: Scene): boolean {

@@ -7,7 +7,7 @@ import { isAutomated, type Application } from '../../api/application.ts';
 import type { Snapshot } from './snapshot.ts';
 import { hasNewNamespaceMetadata, isIgnoredWhenExtraneous, revisionFieldsFor, type Finding } from './status.ts';
 import { isHeldBack } from './sync/held-back.ts';
-import { noteIn } from './sync/run-id.ts';
+import { namespaceNote, noteIn } from './sync/run-id.ts';
 import { optionsFor } from './sync/steps.ts';
 import type { Target } from './target.ts';
 import { readOptions } from '../../domain/application/options.ts';
@@ -134,7 +134,10 @@ function hasTried(
   { operation, syncResult = {} }: OperationState,
   { app, target, destination }: Circumstances,
 ): boolean {
-  if ((noteIn(operation, 'destination') ?? destination) !== destination || hasNewNamespaceMetadata(app)) return false;
+  if ((noteIn(operation, 'destination') ?? destination) !== destination) return false;
+
+  const triedMetadata = noteIn(operation, 'namespace') === namespaceNote(app);
+  if (hasNewNamespaceMetadata(app) && !triedMetadata) return false;
   if (!isDeepStrictEqual(sourcesOf(syncResult), target.sources)) return false;
 
   const ignoresOtherFiles = app.metadata.annotations?.['argocd.argoproj.io/manifest-generate-paths'] !== undefined;

@@ -41,6 +41,22 @@ export function mayHaveUnrecordedClaims(app: Application, other: Application): b
   );
 }
 
+/** For an Application whose sources cannot be read. One that works in other namespaces must not hold up every prune. */
+export function couldReceive(other: Application, { kind, name, namespace }: ResourceRef): boolean {
+  const place = kind === 'Namespace' ? name : namespace;
+  return (
+    place === '' ||
+    other.spec.destination.namespace === place ||
+    recordedKeys(other).has(resourceKey({ kind: 'Namespace', name: place }))
+  );
+}
+
+/** Those that can go without taking one of `staying` with them. */
+export function sparingNamespaces<T extends { ref: ResourceRef }>(going: T[], staying: { ref: ResourceRef }[]): T[] {
+  const needed = keysOf(staying.map(({ ref }) => ref));
+  return going.filter(({ ref }) => ref.kind !== 'Namespace' || !needed.has(resourceKey(ref)));
+}
+
 /** A rendering does not say which kinds have a namespace, so each object counts both with and without one. */
 export function renderedKeys({ objects }: Rendering, { spec }: Application): Set<string> {
   return keysOf(

@@ -30,6 +30,8 @@ export interface Declared extends Role {
   /** Such as `Deployment web/api (deploy/api.yaml)`. */
   title: string;
   file: string | undefined;
+  /** Its place among the rendered objects. Unlike their content, that is the same each time a chart is rendered. */
+  index: number;
 }
 
 export interface Declarations {
@@ -87,7 +89,7 @@ export function declare(
       });
     }
 
-    byKey.set(key, { ...role.value, ref, kind, title, object: marked(withStoredData(object), scene), file });
+    byKey.set(key, { ...role.value, ref, kind, title, object: marked(withStoredData(object), scene), file, index });
   }
 
   const all = [...byKey.values()];

@@ -6,7 +6,6 @@ import type { Application } from '../../api/application.ts';
 import { keyOf, type ObjectRef } from '../../api/object.ts';
 import { systemClock } from '../../base/clock.ts';
 import { accept, refuse, type Result } from '../../base/result.ts';
-import { isConflict, KubeError } from '../../clients/kube/errors.ts';
 import { specProblem } from '../../domain/application/check.ts';
 import { applicationLabel } from '../../domain/application/tracking.ts';
 import { Scripts } from '../../lang/scripts/scripts.ts';
@@ -14,16 +13,15 @@ import type { ClusterAccess } from '../../runtime/clusters/access.ts';
 import type { Context, Outcome } from '../../runtime/controller.ts';
 import type { Sources } from '../../runtime/sources/sources.ts';
 import { ClusterPool } from './cluster/pool.ts';
-import { cascade, deletionError } from './deletion/cascade.ts';
-import { isCascade, isOurs } from './deletion/finalizers.ts';
+import { release } from './deletion/release.ts';
 import { Judge } from './judge.ts';
 import { Ledger } from './ledger.ts';
 import { forgetMetrics, notePass } from './metrics.ts';
 import { deliver } from './pass.ts';
 import { destinationOf, readSurroundings, setScene, sourceObjection, type Surroundings } from './scene.ts';
-import { conditionsFor, describeApplication, type Finding } from './status.ts';
+import { describeApplication } from './status.ts';
 import { Surveyor } from './survey.ts';
-import { end, terminate } from './sync/lifecycle.ts';
+import { end } from './sync/lifecycle.ts';
 import { heedTermination, settle, start, type OperationSetting } from './sync/operation.ts';
 import { Targets } from './targets.ts';
 import type { Visit } from './visit.ts';
@@ -35,9 +33,6 @@ export interface DeliverySettings {
   clusters: ClusterAccess;
   sources: Sources;
 }
-
-/** Hooks and unwatched objects give no news of their own while an Application is being deleted. */
-const WHILE_DELETING_MS = 2000;
 
 export class Engine {
   readonly #settings: DeliverySettings;
@@ -65,7 +60,7 @@ export class Engine {
     const surroundings = await readSurroundings(context.cache, this.#settings.controlNamespace);
     const visit = this.open(ledger, surroundings, context);
     const wakeAt = app.metadata.deletionTimestamp
-      ? await this.#delete(visit, ledger, surroundings, context)
+      ? await release(visit, ledger, this.#isClusterGone(app, surroundings), context)
       : await this.#deliver(visit, ledger, memory, context);
 
     const server = visit.ok ? visit.value.scene.destination.server : (app.spec.destination.server ?? '');
@@ -125,7 +120,10 @@ export class Engine {
     }
 
     const { scene, cluster } = opened.value;
-    const sighting = await this.#targets.current(scene, cluster, wake);
+
+    // A person who asks for a sync means the newest commit, and automation must not then go back to an older one.
+    const isAsked = ledger.operation !== undefined && !isUnderWay(ledger.state);
+    const sighting = await this.#targets.current(scene, cluster, wake, isAsked);
     const wakeAt = await cluster.inTurn(() => deliver(opened.value, sighting, { waveDelayMs, memory }));
 
     // A poll that is overdue has been started by now.
@@ -133,52 +131,11 @@ export class Engine {
     return Math.min(wakeAt ?? Infinity, pollAt > clock.now() ? pollAt : clock.now() + syncPeriodMs);
   }
 
-  async #delete(
-    opened: Result<Visit>,
-    ledger: Ledger,
-    surroundings: Surroundings,
-    context: Context,
-  ): Promise<number | undefined> {
-    const { stored: app, state } = ledger;
-    const now = context.clock.now();
-    if (!ledger.finalizers.some(isOurs)) return undefined;
-
-    if (state && isUnderWay(state)) {
-      settle(ledger, terminate(state, 'Operation terminated, since the Application is being deleted', now));
-    }
-
-    const cascades = ledger.finalizers.some(isCascade);
+  /** Only a current list of cluster Secrets can show that. */
+  #isClusterGone(app: Application, surroundings: Surroundings): boolean {
     const isKnowable =
       app.metadata.namespace === this.#settings.controlNamespace && surroundings.outdated === undefined;
-    const isClusterGone = isKnowable && destinationOf(app, surroundings).state === 'absent';
-    const wait = opened.ok ? await tryCascade(opened.value) : deletionError({ scene: { app } }, opened.problem);
-
-    if (wait && cascades && !isClusterGone) {
-      ledger.status = { ...ledger.status, conditions: conditionsFor(ledger.status, [wait], now) };
-      await ledger.save();
-      return now + WHILE_DELETING_MS;
-    }
-
-    ledger.finalizers = ledger.finalizers.filter((finalizer) => !isOurs(finalizer));
-    await ledger.save();
-
-    if (cascades && isClusterGone) {
-      context.announce({
-        type: 'Warning',
-        reason: 'ClusterGone',
-        message: 'its cluster is no longer registered, so it was released and nothing was deleted',
-      });
-    }
-    return undefined;
-  }
-}
-
-async function tryCascade(visit: Visit): Promise<Finding | undefined> {
-  try {
-    return await visit.cluster.inTurn(() => cascade(visit));
-  } catch (error) {
-    if (!(error instanceof KubeError) || isConflict(error)) throw error;
-    return deletionError(visit, visit.cluster.problemOf(error));
+    return isKnowable && destinationOf(app, surroundings).state === 'absent';
   }
 }
 

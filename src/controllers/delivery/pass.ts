@@ -19,11 +19,11 @@ const AFTER_SILENCE_MS = 5000;
 
 /** Resolves to the time by which to come back. */
 export async function deliver(visit: Visit, sighting: Sighting, setting: Setting): Promise<number | undefined> {
-  const { ledger, cluster, context, surveyor } = visit;
+  const { ledger, context, surveyor } = visit;
   const { clock } = context;
 
   let sight = await takeOver(visit, sighting);
-  if (sight.snapshot) await tidyHooks(cluster, sight.snapshot.hooks, ledger.stored.status?.operationState);
+  const untidy = await tidy(visit, sight);
 
   let automation: Automation = {};
   if (!isUnderWay(ledger.state)) {
@@ -33,23 +33,28 @@ export async function deliver(visit: Visit, sighting: Sighting, setting: Setting
     if (request) start(ledger, request, clock.now());
   }
 
-  report(visit, sight, automation.finding);
+  report(visit, sight, [automation.finding, untidy]);
 
   let wakeAt = automation.wakeAt;
   const wasSyncing = isUnderWay(ledger.state);
 
   if (wasSyncing) {
-    wakeAt = await advance(visit, { ...setting, target: sight.target, checkedAt: sighting.checkedAt });
+    wakeAt = await advance(visit, {
+      ...setting,
+      target: sight.target,
+      hooks: sight.snapshot?.hooks,
+      checkedAt: sighting.checkedAt,
+    });
     sight = await observe(visit, sighting);
 
     // The write that ends a sync also shows what it achieved, so nobody reads an old status beside a new result.
-    report(visit, sight, isUnderWay(ledger.state) ? undefined : automate(visit, sight).finding);
+    report(visit, sight, [isUnderWay(ledger.state) ? undefined : automate(visit, sight).finding, untidy]);
   }
 
   await ledger.save();
   if (!sight.snapshot) return Math.min(wakeAt ?? Infinity, clock.now() + AFTER_SILENCE_MS);
 
-  if (wasSyncing) await tidyHooks(cluster, sight.snapshot.hooks, ledger.state);
+  if (wasSyncing) await tidy(visit, sight);
   surveyor.finish();
   return wakeAt;
 }
@@ -96,6 +101,17 @@ async function takeOver(visit: Visit, sighting: Sighting): Promise<Sight> {
   };
 }
 
+/** A hook that the cluster will not let go of must not keep the status from being written. */
+async function tidy({ cluster, ledger }: Visit, { snapshot }: Sight): Promise<Finding | undefined> {
+  try {
+    if (snapshot) await tidyHooks(cluster, snapshot.hooks, ledger.stored.status?.operationState);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof KubeError) || isConflict(error)) throw error;
+    return { type: 'HookWarning', message: cluster.problemOf(error) };
+  }
+}
+
 function automate({ scene, ledger, context }: Visit, { target, snapshot }: Sight): Automation {
   if (!target || !snapshot?.declarations) return {};
 
@@ -112,9 +128,9 @@ function automate({ scene, ledger, context }: Visit, { target, snapshot }: Sight
   );
 }
 
-function report({ ledger, scene, context }: Visit, sight: Sight, finding: Finding | undefined): void {
+function report({ ledger, scene, context }: Visit, sight: Sight, more: (Finding | undefined)[]): void {
   const warnings = scene.project.warnings.map((message) => ({ type: 'ProjectWarning', message }));
-  const findings = [...sight.findings, ...(finding ? [finding] : []), ...warnings];
+  const findings = [...sight.findings, ...more.filter((finding) => finding !== undefined), ...warnings];
 
   ledger.status = describeApplication(ledger.draft, { ...sight, findings }, context.clock.now());
 

@@ -9,7 +9,7 @@ import { hookTypesOf } from '../../domain/application/role.ts';
 import { isTrackedBy, trackerOf } from '../../domain/application/tracking.ts';
 import type { Rendering } from '../../domain/application/rendering.ts';
 import { adoptionPatch, withKeptMarks } from './adoption.ts';
-import { neighboursOf, recordedClaims, type Claims } from './claims.ts';
+import { neighboursOf, recordedClaims, sparingNamespaces, type Claims } from './claims.ts';
 import type { Cluster } from './cluster/cluster.ts';
 import type { Tenant } from './cluster/inventory.ts';
 import { declare, type Declarations, type Declared, type KindLookup } from './declared.ts';
@@ -17,6 +17,7 @@ import type { Judge } from './judge.ts';
 import { resourceObjection } from './permission.ts';
 import type { Scene } from './scene.ts';
 import { isPresent, type Found, type Item, type Present, type Snapshot } from './snapshot.ts';
+import { optionsFor } from './sync/steps.ts';
 
 type Type = Pick<Resource, 'apiVersion' | 'kind'>;
 type Recorded = Partial<ResourceRef> & { version?: string | undefined };
@@ -59,7 +60,7 @@ export class Surveyor {
     if (problem !== undefined) return refuse(problem);
 
     const undeclared = await this.#known(kindOf, [...resources, ...skipped]);
-    const others = await this.deletable(undeclared.filter((found) => !isHook(found)));
+    const others = await this.#extraneous(undeclared, declarations.value);
 
     const adoptions = [...items.filter(({ sharedWith }) => sharedWith === undefined), ...others]
       .filter(isPresent)
@@ -140,6 +141,21 @@ export class Surveyor {
     );
 
     return (type) => found.get(idOf(type));
+  }
+
+  /** A resource that has become a hook is the hook's to replace. A namespace stays for as long as something in it does. */
+  async #extraneous(undeclared: Present[], { resources, hooks }: Declarations): Promise<Present[]> {
+    const hookKeys = new Set(hooks.map(({ ref }) => resourceKey(ref)));
+    const own = await this.deletable(
+      undeclared.filter((found) => !isHook(found) && !hookKeys.has(resourceKey(found.ref))),
+    );
+    if (own.length === 0) return own;
+
+    return sparingNamespaces(own, [
+      ...resources,
+      ...hooks,
+      ...own.filter(({ live }) => optionsFor(live, {}).Prune === 'false'),
+    ]);
   }
 
   #declare({ objects }: Pick<Rendering, 'objects'>, kindOf: KindLookup): Result<Declarations> {

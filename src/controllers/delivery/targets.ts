@@ -38,10 +38,10 @@ export class Targets {
   }
 
   /** Waits only if nothing is known for this spec, or a refresh is asked for. `wake` is called when a poll finds news. */
-  async current(scene: Scene, cluster: Cluster, wake: () => void): Promise<Sighting> {
+  async current(scene: Scene, cluster: Cluster, wake: () => void, askNow = false): Promise<Sighting> {
     const now = this.#clock.now();
     const refresh = scene.app.metadata.annotations?.[REFRESH_ANNOTATION];
-    if (refresh !== undefined) return this.#start(scene, cluster, now, refresh === 'hard').first;
+    if (refresh !== undefined || askNow) return this.#start(scene, cluster, now, refresh === 'hard').first;
 
     const memory = this.#recall(scene, cluster) ?? this.#start(scene, cluster, now - this.#periodMs);
     const sighting = memory.latest ?? (await memory.first);

@@ -1,8 +1,9 @@
 // What one pass over an Application works with, once its cluster is known.
 
-import { resourceKey } from '../../api/resource.ts';
+import { describeResource, resourceKey } from '../../api/resource.ts';
+import { KubeError } from '../../clients/kube/errors.ts';
 import type { Context } from '../../runtime/controller.ts';
-import { mayHaveUnrecordedClaims, renderedKeys } from './claims.ts';
+import { couldReceive, mayHaveUnrecordedClaims, renderedKeys } from './claims.ts';
 import type { Cluster } from './cluster/cluster.ts';
 import type { Ledger } from './ledger.ts';
 import { setScene, type Scene } from './scene.ts';
@@ -19,7 +20,7 @@ export interface Visit {
   context: Context;
 }
 
-/** The last word before a deletion: which of `doomed` another Application's sources declare, and whose. */
+/** The last word before a deletion: which of `doomed` another Application's sources declare, and whose. Rejects if that is unknown. */
 export async function freshClaims(visit: Visit, doomed: Present[], since: number): Promise<Map<string, string>> {
   const { scene, cluster, surveyor, targets } = visit;
   const claims = new Map<string, string>();
@@ -31,8 +32,15 @@ export async function freshClaims(visit: Visit, doomed: Present[], since: number
       const theirScene = setScene(other, scene.surroundings);
       const sighting = theirScene.ok ? await targets.asOf(theirScene.value, cluster, since) : undefined;
 
-      // What a broken Application last declared is in its status, which has been consulted already.
-      if (!sighting?.target.ok) return;
+      if (!sighting) return;
+
+      if (!sighting.target.ok) {
+        const risked = doomed.find(({ ref }) => couldReceive(other, ref));
+        if (!risked) return;
+
+        const problem = `Application ${other.metadata.name} may declare ${describeResource(risked.ref)} now, and its sources cannot be read; mend or delete it`;
+        throw new KubeError(problem, { reason: 'Unknown' });
+      }
 
       const keys = renderedKeys(sighting.target.value.rendering, other);
       for (const { ref } of doomed) if (keys.has(resourceKey(ref))) claims.set(resourceKey(ref), other.metadata.name);

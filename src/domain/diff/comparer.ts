@@ -142,7 +142,7 @@ export class Comparer {
     // A dry run starts from the stored object. If `live` is older than that, a difference may be only their distance.
     const isLasting =
       outcome.type === 'refused'
-        ? !PASSING_REFUSALS.includes(outcome.status)
+        ? !PASSING_REFUSALS.includes(outcome.status) && !outcome.message.includes('failed calling webhook')
         : inSync || outcome.object.metadata.resourceVersion === live.metadata.resourceVersion;
 
     if (isLasting) this.#answers.set(key, inSync);
@@ -168,8 +168,10 @@ async function dryRun(object: Resource, input: Pick<CompareInput, 'predict'>): P
     const status = error instanceof Object && 'status' in error ? Number(error.status) : 0;
     const message = messageOf(error);
 
-    // The server answers 500 to a manifest that does not fit its kind's schema.
-    const isRefusal = status === 500 ? message.includes('typed patch') : status >= 400 && status < 500;
+    // The server answers 500 to a manifest that does not fit its kind's schema, and while a webhook is down. The sync
+    // that mends that webhook must still be able to start.
+    const isRefusal =
+      status === 500 ? /typed patch|failed calling webhook/.test(message) : status >= 400 && status < 500;
     if (!isRefusal || status === 409 || status === 429) throw error;
 
     return { type: 'refused', status, message };

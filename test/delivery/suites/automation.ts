@@ -250,4 +250,41 @@ export function automationSuite(newScene) {
 
     expect((await scene.status()).history.map(({ id }) => id)).toEqual([1, 2]);
   });
+
+  test('a sync that a person asks for takes the newest commit, and automation does not go back to the last poll', async () => {
+    const scene = await newScene({ syncPeriodMs: 3_600_000 });
+    await scene.deliver([configMap('settings')], { automated: { selfHeal: true } });
+
+    const revision = await scene.push([configMap('settings', { colour: 'new' })]);
+    await scene.sync();
+
+    expect(await scene.status()).toMatchObject({ sync: { status: 'Synced', revision }, history: [{}, { revision }] });
+  });
+
+  test('a webhook that is down makes what it guards OutOfSync, and not the whole Application Unknown', async () => {
+    const scene = await newScene();
+    await scene.push([configMap('guarded')]);
+    await scene.createApp();
+    await scene.sync();
+
+    const name = `${scene.namespace}.example.com`;
+    const webhook = {
+      name,
+      sideEffects: 'None',
+      admissionReviewVersions: ['v1'],
+      clientConfig: { url: 'https://127.0.0.1:1' },
+      namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': scene.namespace } },
+      rules: [{ apiGroups: [''], apiVersions: ['v1'], resources: ['configmaps'], operations: ['UPDATE'] }],
+    };
+    await scene.send('POST', '/apis/admissionregistration.k8s.io/v1/validatingwebhookconfigurations', {
+      metadata: { name },
+      webhooks: [webhook],
+    });
+    await expect
+      .poll(() => scene.edit('ConfigMap', 'guarded', { data: { probe: 'x' } }).catch(String))
+      .toEqual(containing('webhook'));
+
+    const revision = await scene.push([configMap('guarded', { colour: 'new' })]);
+    await scene.reaches({ sync: { status: 'OutOfSync', revision } });
+  });
 }

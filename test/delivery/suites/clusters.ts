@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { clusterSecret } from '../../discovery/rig.ts';
-import { configMap, namespaceNamed, widgets } from '../manifests.ts';
+import { configMap, namespaceNamed } from '../manifests.ts';
 import { startRecorder } from '../recorder.ts';
 import { CASCADE, condition, SYNCED } from '../scene.ts';
 
@@ -72,70 +72,5 @@ export function clustersSuite(newScene) {
 
     const listed = far.requests.filter(({ query }) => query.labelSelector).map(({ target }) => target);
     expect([...new Set(listed)]).toEqual([`${scene.namespace}/configmaps`]);
-  });
-
-  test('a chart that tests for an API is rendered again when another Application installs that CRD', async () => {
-    const scene = await newScene({ syncPeriodMs: 3_600_000 });
-    const { crd } = widgets(`${scene.namespace}.example.com`);
-    const data = `{ found: "{{ .Capabilities.APIVersions.Has "${crd.spec.group}/v1/Widget" }}" }`;
-    await scene.repo.commit({
-      'crds/all.yaml': [crd],
-      'web/Chart.yaml': { apiVersion: 'v2', name: 'web', version: '1.0.0' },
-      'web/templates/all.yaml': `apiVersion: v1\nkind: ConfigMap\nmetadata: { name: settings }\ndata: ${data}\n`,
-    });
-
-    await scene.createApp({ automated: { selfHeal: true } });
-    await expect.poll(() => scene.live('ConfigMap', 'settings')).toMatchObject({ data: { found: 'false' } });
-
-    await scene.createApp({ automated: {} }, 'crds');
-    await expect.poll(() => scene.live('ConfigMap', 'settings')).toMatchObject({ data: { found: 'true' } });
-  });
-
-  test("Helm's values win in order: the chart's, each file's, a null or a value in valuesObject, and parameters", async () => {
-    const scene = await newScene();
-    const colours = (colour, ...shapes) => ({ colour: Object.fromEntries(shapes.map((shape) => [shape, colour])) });
-    const revision = await scene.repo.commit({
-      'web/Chart.yaml': { apiVersion: 'v2', name: 'web', version: '1.0.0' },
-      'web/values.yaml': colours('chart', 'a', 'b', 'c', 'd', 'e', 'f'),
-      'web/one.yaml': colours('one', 'b', 'c', 'd', 'e'),
-      'config/two.yaml': colours('two', 'c', 'd', 'e'),
-      'web/templates/all.yaml':
-        'apiVersion: v1\nkind: ConfigMap\nmetadata: { name: settings }\ndata: {{ toJson .Values.colour }}\n',
-    });
-
-    const helm = {
-      valueFiles: ['one.yaml', '$config/config/two.yaml'],
-      values: 'colour: { d: values }',
-      valuesObject: { colour: { d: 'object', e: 'object', f: null } },
-      parameters: [{ name: 'colour.e', value: 'parameter' }],
-    };
-    const { spec, ...app } = scene.appObject('web', { automated: { selfHeal: true } });
-    await scene.create({
-      ...app,
-      spec: {
-        ...spec,
-        source: undefined,
-        sources: [
-          { ...spec.source, helm },
-          { repoURL: scene.repo.url, ref: 'config' },
-        ],
-      },
-    });
-
-    await scene.reaches({
-      sync: { status: 'Synced', revisions: [revision, revision] },
-      history: [{ revisions: [revision, revision] }],
-    });
-    expect((await scene.live('ConfigMap', 'settings')).data).toEqual({
-      a: 'chart',
-      b: 'one',
-      c: 'two',
-      d: 'object',
-      e: 'parameter',
-    });
-
-    const written = scene.statusWrites().length;
-    await scene.refresh();
-    expect(scene.statusWrites()).toHaveLength(written + 1);
   });
 }

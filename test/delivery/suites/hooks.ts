@@ -197,4 +197,15 @@ export function hooksSuite(newScene) {
     await scene.settlesAt(await scene.push([widget('one'), later]));
     expect(scene.recorder.writes().filter((write) => write.startsWith('delete'))).toEqual([]);
   });
+
+  test('a Job that becomes a hook under the same name is run, not pruned', async () => {
+    const scene = await newScene();
+    await scene.deliver([job('task')]);
+    await scene.endJob('task');
+
+    const revision = await scene.push([job('task', { hook: 'Sync' }), configMap('settings')]);
+    await scene.reaches(waiting('completion of hook'));
+    await scene.endJob('task');
+    await scene.settlesAt(revision);
+  });
 }

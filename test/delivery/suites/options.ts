@@ -109,7 +109,9 @@ export function optionsSuite(newScene) {
     await scene.push([{ apiVersion: 'v1', kind: 'Secret', metadata: { name: 'key' }, stringData: { pin: 918273645 } }]);
     await scene.createApp({ automated: {} });
 
-    expect(JSON.stringify(await scene.reaches(condition('SyncError', 'pin')))).not.toMatch(/918273645|9\.18273645/);
+    const status = await scene.reaches(condition('SyncError', 'pin'));
+    await expect.poll(scene.eventTexts).toContainEqual(containing('pin'));
+    expect(JSON.stringify([status, await scene.eventTexts()])).not.toMatch(/918273645|9\.18273645/);
   });
 
   test("a Deployment's strategy can become Recreate, though the server has defaulted its rollingUpdate", async () => {

@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest';
 import { configMap, deployment, job, namespaceNamed } from '../manifests.ts';
-import { CASCADE, condition, containing, IN_CLUSTER, OUT_OF_SYNC, SYNCED } from '../scene.ts';
+import { CASCADE, condition, containing, failed, IN_CLUSTER, OUT_OF_SYNC, SYNCED, waiting } from '../scene.ts';
 
 const deleted = (scene) => scene.recorder.writes().flatMap((write) => /^delete \w+\/(.*)/.exec(write)?.[1] ?? []);
 const gone = (scene, name = 'web') => expect.poll(() => scene.app(name)).toBeUndefined();
@@ -222,5 +222,64 @@ export function ownershipSuite(newScene) {
 
     await scene.reaches({ ...OUT_OF_SYNC, ...condition('SyncWindowWarning') });
     expect(await scene.sync()).toMatchObject({ phase: 'Succeeded' });
+  });
+
+  test('a prune waits while the Application that may have received the resource cannot be read', async () => {
+    const scene = await newScene();
+    await scene.deliver([configMap('a'), configMap('moved')]);
+    await scene.deliver([configMap('b')], {}, 'api');
+
+    await scene.repo.commit({ 'web/all.yaml': [configMap('a')], 'api/all.yaml': 'kind: [\n' });
+    await scene.reaches(waiting('Application api may declare'));
+
+    const revision = await scene.push([configMap('b'), configMap('moved')], 'api');
+    for (const name of ['api', 'web']) await scene.settlesAt(revision, name);
+    expect(deleted(scene)).toEqual([]);
+  });
+
+  test('a namespace is neither pruned under what is still declared, nor deleted under what is kept', async () => {
+    const scene = await newScene();
+    const kept = configMap('kept', {}, { 'sync-options': 'Delete=false' });
+    await scene.deliver([namespaceNamed(scene.namespace), kept], { metadata: CASCADE });
+
+    await scene.settlesAt(await scene.push([kept]));
+    await scene.settlesAt(await scene.push([namespaceNamed(scene.namespace), kept]));
+    await scene.deleteApp();
+
+    await gone(scene);
+    expect(deleted(scene)).toEqual([]);
+  });
+
+  test('an Application that never synced does not take what another left behind', async () => {
+    const scene = await newScene();
+    await scene.deliver([configMap('left')]);
+    await scene.deleteApp();
+    await scene.createApp({ source: { path: 'web' }, metadata: CASCADE }, 'api');
+    await scene.refresh('api');
+
+    await scene.deleteApp('api');
+    await gone(scene, 'api');
+    expect(await scene.names('ConfigMap')).toEqual(['left']);
+  });
+
+  test('a project that is tightened in the middle of a sync stops it, and outlives its Application', async () => {
+    const scene = await newScene();
+    await scene.createProject('team', { sourceRepos: ['*'], destinations: [{ server: '*', namespace: '*' }] });
+    await scene.push([deployment('first'), job('second', { hook: 'PostSync' })]);
+    await scene.createApp({ project: 'team', automated: {} });
+    await scene.reaches(waiting('first'));
+
+    await scene.edit('AppProject', 'team', {
+      metadata: CASCADE,
+      spec: { namespaceResourceBlacklist: [{ group: 'batch', kind: 'Job' }] },
+    });
+    await scene.remove('AppProject', 'team');
+    await scene.refresh();
+    await scene.makeReady('first');
+    await scene.reaches(failed('team'));
+    expect([await scene.names('Job'), await scene.names('AppProject')]).toEqual([[], ['team']]);
+
+    await scene.deleteApp();
+    await scene.disappears('AppProject', 'team');
   });
 }

@@ -4,7 +4,7 @@ import pLimit from 'p-limit';
 import type { Kind } from '../../../api/kind.ts';
 import type { RawObject } from '../../../api/object.ts';
 import { resource, type Resource, type ResourceRef } from '../../../api/resource.ts';
-import type { Clock } from '../../../base/clock.ts';
+import { sleep, type Clock } from '../../../base/clock.ts';
 import { messageOf } from '../../../base/errors.ts';
 import { readCapabilities } from '../../../clients/kube/capabilities.ts';
 import { KubeClient, type Propagation } from '../../../clients/kube/client.ts';
@@ -35,8 +35,11 @@ export interface ApplyOptions {
 const APPLICATIONS_AT_ONCE = 16;
 const REQUESTS_AT_ONCE = 16;
 
-/** After a request has gone unanswered, those that wait behind it fail at once for this long. */
-const OUTAGE_MS = 2000;
+/** Work that takes longer is waiting for something, such as a Git server. It goes on, and no longer takes up a turn. */
+const LONGEST_TURN_MS = 5000;
+
+/** After this many requests in a row have gone unanswered, those that wait behind them fail at once for a while. */
+const OUTAGE = { requests: 3, ms: 2000 };
 
 /** A server chooses the length of its own error messages. This much of each end is kept. */
 const PROBLEM_END = 350;
@@ -56,6 +59,7 @@ export class Cluster {
   readonly #requests = pLimit(REQUESTS_AT_ONCE);
   #outage: { error: unknown; until: number } | undefined;
   #capabilities: { answer: Promise<Capabilities>; until: number } | undefined;
+  #unanswered = 0;
   #apiChanges = 0;
 
   constructor(link: ClusterLink, options: ClusterOptions) {
@@ -78,7 +82,16 @@ export class Cluster {
 
   /** Runs `work` when it is this Application's turn. A cluster that hangs holds only its own turns. */
   inTurn<T>(work: () => Promise<T>): Promise<T> {
-    return this.#turns(work);
+    return new Promise((resolve, reject) => {
+      void this.#turns(async () => {
+        const done = new AbortController();
+        void work()
+          .then(resolve, reject)
+          .finally(() => done.abort());
+
+        await sleep(this.#options.clock, LONGEST_TURN_MS, done.signal);
+      });
+    });
   }
 
   /** Safe to show. The API server may quote the `object` that it refuses, and says why only after that. */
@@ -161,9 +174,12 @@ export class Cluster {
       if (this.#outage && clock.now() < this.#outage.until) throw this.#outage.error;
 
       try {
-        return await send();
+        const answer = await send();
+        this.#unanswered = 0;
+        return answer;
       } catch (error) {
-        if (isUnreachable(error)) this.#outage = { error, until: clock.now() + OUTAGE_MS };
+        this.#unanswered = isUnreachable(error) ? this.#unanswered + 1 : 0;
+        if (this.#unanswered >= OUTAGE.requests) this.#outage = { error, until: clock.now() + OUTAGE.ms };
         throw error;
       }
     });

@@ -1,8 +1,9 @@
 // Deletes an Application's resources, with its hooks before and after, and then lets the Application go.
 
-import { DELETION_APPROVED_ANNOTATION } from '../../../api/application.ts';
+import { DELETION_APPROVED_ANNOTATION, type Application } from '../../../api/application.ts';
 import { describeResource, resourceKey } from '../../../api/resource.ts';
 import { readOptions } from '../../../domain/application/options.ts';
+import { sparingNamespaces } from '../claims.ts';
 import type { Present } from '../snapshot.ts';
 import type { Finding } from '../status.ts';
 import { optionsFor, waveOf } from '../sync/steps.ts';
@@ -36,11 +37,8 @@ export async function cascade(visit: Visit): Promise<Finding | undefined> {
   return undefined;
 }
 
-export function deletionError(
-  { scene }: Pick<Visit, 'scene'> | { scene: Pick<Visit['scene'], 'app'> },
-  problem: string,
-): Finding {
-  const abandon = `\`okractl app delete ${scene.app.metadata.name} --cascade=false\``;
+export function deletionError({ metadata }: Application, problem: string): Finding {
+  const abandon = `\`okractl app delete ${metadata.name} --cascade=false\``;
   return { type: 'DeletionError', message: `${problem}; to leave what remains in the cluster, run ${abandon}` };
 }
 
@@ -49,12 +47,19 @@ async function hooksStage(visit: Visit, type: DeleteHookType): Promise<Finding |
 
   if (ledger.finalizers.includes(runFinalizer(type))) {
     const { target } = await targets.current(scene, cluster, context.wake);
-    const snapshot = target.ok ? await surveyor.look(target.value.rendering) : target;
-    if (!snapshot.ok) return deletionError(visit, `cannot read the ${type} hooks: ${snapshot.problem}`);
+    if (!target.ok) return deletionError(scene.app, `cannot read the ${type} hooks: ${target.problem}`);
 
-    const verdict = await runDeleteHooks(visit, type, snapshot.value.declarations?.hooks ?? []);
+    const snapshot = await surveyor.look(target.value.rendering);
+    if (!snapshot.ok) return deletionError(scene.app, `cannot read the ${type} hooks: ${snapshot.problem}`);
+
+    const verdict = await runDeleteHooks(
+      visit,
+      type,
+      snapshot.value.declarations?.hooks ?? [],
+      target.value.rendering.contentKey,
+    );
     if (verdict?.phase === 'Failed') {
-      return deletionError(visit, `${verdict.message}; mend it in Git, or delete it to run it again`);
+      return deletionError(scene.app, `${verdict.message}; mend it in Git, or delete it to run it again`);
     }
     if (verdict) return waitingFor(verdict.message);
 
@@ -120,13 +125,17 @@ async function doomedResources(visit: Visit): Promise<(Present & { option: strin
   const { others, hooks } = await surveyor.lookWithoutSources();
   const own = await surveyor.deletable([...others, ...hooks.filter(({ live }) => !isDeleteHook(live, 'PostDelete'))]);
 
-  const wanted = own
+  const marked = own
     .filter(({ live }) => live.metadata.uid !== uid)
     .map((found) => ({
       ...found,
       option: optionsFor(found.live, defaults.ok ? defaults.value : { Delete: 'confirm' }).Delete,
-    }))
-    .filter(({ option }) => option !== 'false');
+    }));
+  const kept = marked.filter(({ option }) => option === 'false');
+  const wanted = sparingNamespaces(
+    marked.filter((found) => !kept.includes(found)),
+    kept,
+  );
 
   const claims = wanted.length > 0 ? await freshClaims(visit, wanted, Date.parse(deletionTimestamp)) : undefined;
   return wanted.filter(({ ref }) => !claims?.has(resourceKey(ref)));

@@ -4,6 +4,7 @@ import { HOOK_FINALIZER } from '../../../api/labels.ts';
 import { describeResource } from '../../../api/resource.ts';
 import { digestOf } from '../../../base/digest.ts';
 import { hookTypesOf } from '../../../domain/application/role.ts';
+import { withMarks } from '../../../domain/application/tracking.ts';
 import type { Declared } from '../declared.ts';
 import { resourceObjection } from '../permission.ts';
 import { isPresent, type Present } from '../snapshot.ts';
@@ -15,6 +16,9 @@ import { releaseHook, removeHook } from '../sync/tidy.ts';
 import type { Visit } from '../visit.ts';
 import type { DeleteHookType } from './finalizers.ts';
 
+/** The `contentKey` of the sources that a hook came from. One that has failed runs again when they change. */
+const CONTENT_ANNOTATION = 'okra.mumo.co/content';
+
 /** A hook that fails and deletes itself would otherwise run again as fast as it can fail. */
 const RERUN_AFTER_MS = 30_000;
 
@@ -23,9 +27,10 @@ export async function runDeleteHooks(
   visit: Visit,
   type: DeleteHookType,
   declared: Declared[],
+  contentKey: string,
 ): Promise<Verdict | undefined> {
   const tasks = await Promise.all(
-    declared.filter(({ hookTypes }) => hookTypes?.includes(type)).map((hook) => taskFor(visit, hook, type)),
+    declared.filter(({ hookTypes }) => hookTypes?.includes(type)).map((hook) => taskFor(visit, hook, type, contentKey)),
   );
 
   for (const step of inSteps(tasks)) {
@@ -56,9 +61,17 @@ export function isDeleteHook(live: Present['live'], type: DeleteHookType): boole
   return hookTypesOf(live)?.includes(type) === true && runOf(live)?.endsWith(runId('', type)) === true;
 }
 
-/** The attempt is named after the manifest, so a hook that failed runs again when it is mended in Git. */
-async function taskFor({ scene, cluster, surveyor }: Visit, hook: Declared, type: DeleteHookType): Promise<HookTask> {
-  const declared = instanceOf(hook, type, digestOf([scene.app.metadata.uid, hook.object]), scene);
+async function taskFor(
+  { scene, cluster, surveyor }: Visit,
+  hook: Declared,
+  type: DeleteHookType,
+  contentKey: string,
+): Promise<HookTask> {
+  const instance = instanceOf(hook, type, digestOf([scene.app.metadata.uid]), scene);
+  const declared = {
+    ...instance,
+    object: withMarks(instance.object, { annotations: { [CONTENT_ANNOTATION]: contentKey } }),
+  };
   const objection = resourceObjection(declared.ref, scene, cluster);
   const found = await surveyor.find(objection === undefined ? hook.kind : undefined, declared.ref);
 
@@ -83,7 +96,11 @@ async function runHook(visit: Visit, task: HookTask): Promise<Verdict> {
     const isDismissed =
       deletionTimestamp !== undefined &&
       visit.context.clock.now() > Date.parse(creationTimestamp ?? '') + RERUN_AFTER_MS;
-    if (verdict.phase === 'Failed' && isDismissed) await releaseHook(visit.cluster, task);
+    const isMended =
+      task.live.metadata.annotations?.[CONTENT_ANNOTATION] !==
+      task.declared.object.metadata.annotations?.[CONTENT_ANNOTATION];
+
+    if (verdict.phase === 'Failed' && (isDismissed || isMended)) await removeHook(visit.cluster, task);
     return verdict;
   }
 
@@ -92,7 +109,7 @@ async function runHook(visit: Visit, task: HookTask): Promise<Verdict> {
     return { phase: 'Running', message: 'an earlier run is being deleted' };
   }
 
-  // A mended hook must replace the one that failed, whatever its policy.
+  // One that a sync ran under this name must go, whatever its policy.
   if (isPresent(task) && visit.surveyor.isOwn(task.live)) {
     await removeHook(visit.cluster, task);
     return { phase: 'Running', message: 'an earlier run is being deleted' };

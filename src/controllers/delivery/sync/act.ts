@@ -37,6 +37,9 @@ const definitionSpec = z.object({
 
 /** Rejects only with a failure that may pass by itself. */
 export async function act(visit: Visit, task: Task, attempt: string): Promise<TaskResult | undefined> {
+  // The project may have changed since the sync began, or a kind that was missing may have turned out to be forbidden.
+  if (task.type !== 'prune' && task.objection !== undefined) return failure(visit, task, task.objection);
+
   try {
     switch (task.type) {
       case 'apply':

@@ -58,6 +58,7 @@ export class Attempt {
   readonly #state: OperationState;
   readonly #results: Results;
   readonly #options: SyncOptions;
+  #hasAppliedNamespace = false;
 
   constructor(visit: Visit, state: OperationState, setting: AttemptSetting) {
     const { syncOptions = visit.scene.app.spec.syncPolicy?.syncOptions, syncStrategy } = state.operation.sync ?? {};
@@ -74,7 +75,13 @@ export class Attempt {
   /** The operation with all that has been done, also when `proceed` has rejected. */
   get state(): OperationState {
     const { syncResult } = this.#state;
-    return { ...this.#state, syncResult: syncResult && { ...syncResult, resources: this.#results.all } };
+    const { managedNamespaceMetadata } =
+      (this.#hasAppliedNamespace ? this.#visit.scene.app.spec.syncPolicy : syncResult) ?? {};
+
+    return {
+      ...this.#state,
+      syncResult: syncResult && { ...syncResult, managedNamespaceMetadata, resources: this.#results.all },
+    };
   }
 
   /** Refuses if what is to be synced cannot be applied at all. */
@@ -145,6 +152,8 @@ export class Attempt {
     }
 
     const problem = this.#options.CreateNamespace === 'true' ? await ensureNamespace(this.#visit, snapshot) : undefined;
+    this.#hasAppliedNamespace = this.#options.CreateNamespace === 'true' && problem === undefined;
+
     return problem === undefined ? undefined : { type: 'end', phase: 'Failed', message: problem };
   }
 

@@ -24,7 +24,7 @@ export interface Verdict {
 export function instanceOf(hook: Declared, type: HookType, attempt: string, scene: Owner): Declared {
   const { generateName = '', finalizers = [], ...metadata } = hook.object.metadata;
 
-  const suffix = `${type.toLowerCase()}-${digestOf([attempt, hook.object])}`;
+  const suffix = `${type.toLowerCase()}-${digestOf([attempt, hook.index])}`;
   const name = metadata.name === '' ? generateName.slice(0, LONGEST_NAME - suffix.length) + suffix : metadata.name;
   const held = RUNNING_KINDS.includes(hook.ref.kind) ? [...finalizers, HOOK_FINALIZER] : finalizers;
 

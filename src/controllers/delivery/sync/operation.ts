@@ -6,17 +6,21 @@ import { isConflict, KubeError } from '../../../clients/kube/errors.ts';
 import { digestOf } from '../../../base/digest.ts';
 import { nextMinute } from '../automation-decide.ts';
 import type { Ledger } from '../ledger.ts';
+import type { Present } from '../snapshot.ts';
 import type { Target } from '../target.ts';
 import type { Visit } from '../visit.ts';
 import { Attempt, type AttemptMemory, type Pause } from './attempt.ts';
 import { manifestsDigest } from './held-back.ts';
+import { verdictOn } from './hooks.ts';
 import { begin, endAttempt, historyAfter, nextAttempt, retryAt, terminate } from './lifecycle.ts';
 import { destinationNote, pin, renderingOf } from './pin.ts';
-import { attemptId, noteIn } from './run-id.ts';
+import { attemptId, noteIn, runOf } from './run-id.ts';
 
 export interface OperationSetting {
   /** What the spec declares now, if that is known. */
   target: Target | undefined;
+  /** Those in the cluster, if that is known. */
+  hooks: Present[] | undefined;
   checkedAt: number;
   waveDelayMs: number;
   memory: { attempt?: AttemptMemory };
@@ -58,7 +62,7 @@ export async function advance(visit: Visit, setting: OperationSetting): Promise<
   let state = ledger.state;
   if (state?.phase !== 'Running') return undefined;
 
-  const overtaken = await whyOvertaken(visit, state, setting.target);
+  const overtaken = await whyOvertaken(visit, state, setting);
   if (overtaken !== undefined) {
     settle(ledger, terminate(state, overtaken, now));
     return now;
@@ -141,7 +145,7 @@ async function attempt(
 async function whyOvertaken(
   visit: Visit,
   state: OperationState,
-  target: Target | undefined,
+  { target, hooks }: OperationSetting,
 ): Promise<string | undefined> {
   const { operation, syncResult } = state;
   const destination = destinationNote(visit.scene);
@@ -151,8 +155,10 @@ async function whyOvertaken(
   }
   if (!operation.initiatedBy?.automated || !syncResult || !target || !isAutomated(visit.scene.app)) return undefined;
 
-  const hasRunningHook = syncResult.resources?.some(({ hookType, hookPhase }) => hookType && hookPhase === 'Running');
-  if (hasRunningHook || noteIn(operation, 'content') === target.rendering.contentKey) return undefined;
+  // A crash may have come between creating a hook and storing that, so the cluster is asked and not the status.
+  const isRunning = (hook: Present): boolean =>
+    runOf(hook.live)?.startsWith(attemptId(state)) === true && verdictOn(hook).phase === 'Running';
+  if (!hooks || hooks.some(isRunning) || noteIn(operation, 'content') === target.rendering.contentKey) return undefined;
 
   const pinned = await renderingOf(visit, state, target);
   const isSame =

@@ -17,7 +17,7 @@ import type { Target } from '../target.ts';
 import type { Visit } from '../visit.ts';
 import { heldBackNote, manifestsDigest } from './held-back.ts';
 import { isLocal, isPartial } from './lifecycle.ts';
-import { noteIn, withNotes } from './run-id.ts';
+import { namespaceNote, noteIn, withNotes } from './run-id.ts';
 
 export function destinationNote({ app, destination: { server, secret } }: Scene): string {
   return digestOf([server, secret && clusterIdOf(secret), app.spec.destination.namespace]);
@@ -46,12 +46,18 @@ export async function pin(
     revision: '',
     ...revisionFieldsFor(spelling, revisions),
     ...(spelling.sources?.length ? { sources } : { source: sources[0] }),
-    managedNamespaceMetadata: spec.syncPolicy?.managedNamespaceMetadata,
+    // As last applied. The attempt changes it when it has applied the spec's.
+    managedNamespaceMetadata: scene.app.status?.operationState?.syncResult?.managedNamespaceMetadata,
   };
 
   const wentBack = goesBack(state, chosen.value, target) ? heldBackNote(scene.app, target) : undefined;
   const heldBack = isPartial(operation) ? noteIn(operation, 'held-back') : wentBack;
-  const notes = { destination: destinationNote(scene), content: rendering?.contentKey, 'held-back': heldBack };
+  const notes = {
+    destination: destinationNote(scene),
+    namespace: namespaceNote(scene.app),
+    content: rendering?.contentKey,
+    'held-back': heldBack,
+  };
 
   return accept({ ...state, syncResult, operation: withNotes(operation, notes) });
 }
@@ -87,7 +93,12 @@ async function choose(
   if (asked.length > sources.length) {
     return refuse(`operation.sync names ${asked.length} revisions for ${sources.length} sources`);
   }
-  if (target && isDeepStrictEqual([sources, asked], [target.sources, target.revisions])) return accept(target);
+  if (
+    target &&
+    isDeepStrictEqual([sources, asked.length > 0 ? asked : target.revisions], [target.sources, target.revisions])
+  ) {
+    return accept(target);
+  }
 
   const named = sources.map((source, index) => (asked[index] ? { ...source, targetRevision: asked[index] } : source));
   const revisions = await targets.pin(scene, named);

@@ -1,6 +1,7 @@
 // What okra notes in an operation's `info`, since Argo CD's CRD has no other place for it, and on what a sync creates.
 
 import type { Operation, OperationState } from '../../../api/application-operation.ts';
+import type { Application } from '../../../api/application.ts';
 import type { Resource } from '../../../api/resource.ts';
 import { digestOf } from '../../../base/digest.ts';
 
@@ -14,6 +15,8 @@ export interface Notes {
   id?: string | undefined;
   /** A digest of the cluster and namespace that it syncs to. */
   destination?: string | undefined;
+  /** A digest of the `managedNamespaceMetadata` that it applies, if there is any. */
+  namespace?: string | undefined;
   /** The `contentKey` of what it syncs. */
   content?: string | undefined;
   /** Fingerprints of the manifests that a person went back from. Automated syncs leave those out. */
@@ -35,6 +38,11 @@ export function withNotes(operation: Operation, notes: Notes): Operation {
     ...operation,
     info: [...others, ...items.flatMap(({ name, value }) => (value === undefined ? [] : { name, value }))],
   };
+}
+
+export function namespaceNote({ spec }: Application): string | undefined {
+  const metadata = spec.syncPolicy?.managedNamespaceMetadata;
+  return metadata && digestOf(metadata);
 }
 
 /** Names one attempt of one operation. */
