@@ -21,8 +21,9 @@ export function projectController(): Controller<AppProject> {
       if (deletionTimestamp === undefined || !finalizers.includes(CASCADE_FINALIZER)) return {};
 
       const { items, outdated } = await cache.list(applicationKind, { namespace });
-      if (outdated !== undefined || items.some((app) => projectNameOf(app) === name))
+      if (outdated !== undefined || items.some((app) => projectNameOf(app) === name)) {
         return { wakeAt: clock.now() + LOOK_EVERY_MS };
+      }
 
       await write.patch(projectKind, metadata, {
         metadata: { finalizers: finalizers.filter((each) => each !== CASCADE_FINALIZER) },
