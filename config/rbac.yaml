@@ -18,6 +18,7 @@ rules:
   - apps
   resources:
   - deployments
+  - statefulsets
   verbs:
   - list
 - apiGroups:
@@ -84,12 +85,6 @@ rules:
   - list
   - patch
   - watch
-- apiGroups:
-  - apps
-  resources:
-  - statefulsets
-  verbs:
-  - list
 - apiGroups:
   - argoproj.io
   resources:

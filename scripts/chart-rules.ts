@@ -11,9 +11,7 @@ import type { Kind } from '../src/api/kind.ts';
 import { pauseKind } from '../src/api/pause.ts';
 import { endpointSliceKind, serviceKind } from '../src/api/service.ts';
 import { groupOf } from '../src/clients/kube/paths.ts';
-import { ENGINE_ACCESS } from '../src/daemon/analysis-engine.ts';
-import { PREFLIGHT_ACCESS } from '../src/daemon/preflight.ts';
-import { daemonRules, leaseRules } from '../src/daemon/rbac.ts';
+import { daemonRules, leaseRules, START_ACCESS } from '../src/daemon/rbac.ts';
 import { policyRules, type PolicyRule } from '../src/runtime/permissions.ts';
 
 const READ = ['get', 'list', 'watch'];
@@ -33,7 +31,7 @@ export function chartRules(): object {
 
 /** Whether a Role cannot grant it: the kind has no namespace, or okrad looks in all of them as it starts. */
 function isClusterWide(rule: PolicyRule): boolean {
-  const atStart = policyRules([], [...ENGINE_ACCESS, ...PREFLIGHT_ACCESS]);
+  const atStart = policyRules([], START_ACCESS);
 
   return (
     atStart.some((needed) => isDeepStrictEqual(needed, rule)) ||

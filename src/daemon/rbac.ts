@@ -18,12 +18,15 @@ const ANY_SETTINGS = {
   allowExec: [],
 };
 
+/** What okrad looks at as it starts, in all namespaces whichever it watches. */
+export const START_ACCESS = [...ENGINE_ACCESS, ...DELIVERY_ACCESS, ...PREFLIGHT_ACCESS];
+
 /** The rules of one ClusterRole that is enough for any flags. */
 export function daemonRules(): PolicyRule[] {
   const aws = new Aws({ clock: systemClock });
   const controllers = allControllers(ANY_SETTINGS, aws, { mode: 'builtin', claimsUnlabelled: true, why: '' });
 
-  return policyRules(controllers, [...ENGINE_ACCESS, ...DELIVERY_ACCESS, ...PREFLIGHT_ACCESS]);
+  return policyRules(controllers, START_ACCESS);
 }
 
 /** The rules of a Role in the namespace of the Lease, for `--enable-leader-election`. */

@@ -10,6 +10,7 @@ clusterWide:
   - apps
   resources:
   - deployments
+  - statefulsets
   verbs:
   - list
 - apiGroups:
@@ -77,12 +78,6 @@ namespaced:
   - list
   - patch
   - watch
-- apiGroups:
-  - apps
-  resources:
-  - statefulsets
-  verbs:
-  - list
 - apiGroups:
   - argoproj.io
   resources:

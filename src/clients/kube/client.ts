@@ -214,17 +214,23 @@ export class KubeClient implements Reader, Writer {
     await this.remove(kind, target);
   }
 
+  /** Fails with a conflict if anything in it has changed since it was read. Succeeds if it is already gone. */
+  async deleteUnchanged(kind: Kind, { metadata }: KubeObject): Promise<void> {
+    const { uid, resourceVersion } = metadata;
+
+    try {
+      await this.#delete(kind, metadata, { propagationPolicy: 'Background', preconditions: { uid, resourceVersion } });
+    } catch (error) {
+      if (!isNotFound(error)) throw error;
+    }
+  }
+
   /** Like `delete`, for a cache that needs to know the result. */
   async remove(kind: Kind, target: DeleteTarget, propagationPolicy: Propagation = 'Background'): Promise<Removal> {
     const { uid } = target;
-    const body = { propagationPolicy, preconditions: { uid }, dryRun: this.#dryRun ? ['All'] : [] };
 
     try {
-      const answer = await this.#call(this.#answers.deletion, {
-        ...about('delete', kind, target),
-        method: 'DELETE',
-        body,
-      });
+      const answer = await this.#delete(kind, target, { propagationPolicy, preconditions: { uid } });
       if (!('metadata' in answer)) return { state: 'gone', uid: answer.details?.uid };
 
       return answer.metadata.deletionTimestamp === undefined
@@ -248,6 +254,11 @@ export class KubeClient implements Reader, Writer {
       if (isNotFound(error)) return undefined;
       throw error;
     }
+  }
+
+  #delete(kind: Kind, ref: ObjectRef, options: object): Promise<z.infer<Answers['deletion']>> {
+    const body = { ...options, dryRun: this.#dryRun ? ['All'] : [] };
+    return this.#call(this.#answers.deletion, { ...about('delete', kind, ref), method: 'DELETE', body });
   }
 
   async #readPages(kind: Kind, call: Call): Promise<Snapshot> {

@@ -2,7 +2,6 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { applicationKind, CASCADE_FINALIZER, REFRESH_ANNOTATION, type Application } from '../../api/application.ts';
-import { deleteUnchanged } from '../../clients/kube/conditional-delete.ts';
 import {
   cleanupFinalizer,
   DELETE_HOOK_TYPES,
@@ -85,7 +84,7 @@ export async function deleteAlone(control: AppControl, apps: Application[], dele
 function deleteWith(control: AppControl, app: Application, choose: Choose): Promise<Application | undefined> {
   return againOnConflict(async () => {
     const ready = await setFinalizers(control, app, choose);
-    if (ready && !ready.metadata.deletionTimestamp) await deleteUnchanged(control.connection, applicationKind, ready);
+    if (ready && !ready.metadata.deletionTimestamp) await control.client.deleteUnchanged(applicationKind, ready);
 
     return ready;
   });
