@@ -8,6 +8,8 @@ const onRealServers = {
   expect: { poll: { timeout: 30_000, interval: 50 } },
 };
 
+const LONG = 'test/**/*.long.test.ts';
+
 const project = (name, options) => ({ extends: true, test: { name, ...options } });
 
 export default defineConfig({
@@ -25,7 +27,12 @@ export default defineConfig({
     maxWorkers: Math.max(2, availableParallelism() - 1),
     projects: [
       project('unit', { include: ['src/**/*.test.ts'], isolate: false, testTimeout: 30_000 }),
-      project('servers', { ...onRealServers, include: ['test/**/*.test.ts'], exclude: ['test/{slow,compat}/**'] }),
+      project('servers', {
+        ...onRealServers,
+        include: ['test/**/*.test.ts'],
+        exclude: ['test/{slow,compat}/**', LONG],
+      }),
+      project('long', { ...onRealServers, include: [LONG] }),
       project('slow', { ...onRealServers, include: ['test/slow/**/*.test.ts'], testTimeout: 300_000, maxWorkers: 1 }),
       project('compat', { ...onRealServers, include: ['test/compat/**/*.test.ts'] }),
     ],

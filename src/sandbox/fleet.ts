@@ -3,7 +3,7 @@
 import type { Application, Release } from './application.ts';
 import type { Platform } from './world.ts';
 
-/** Each API server takes about 250 MB. */
+/** Each API server takes about 350 MB. */
 const MAX_CLUSTERS = 12;
 
 type Undo = () => unknown;

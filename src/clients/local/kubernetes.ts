@@ -24,6 +24,9 @@ export interface ApiServer extends ClusterAdmin {
   start(): Promise<void>;
 }
 
+/** Rarer garbage collection trades memory for about a third of the CPU time that a start takes. */
+const SPARE_CPU = { GOGC: '400' };
+
 export async function startApiServer(supervisor: Supervisor, options: ApiServerOptions): Promise<ApiServer> {
   const folder = supervisor.folder(options.name);
   const port = await freePort();
@@ -47,6 +50,7 @@ export async function startApiServer(supervisor: Supervisor, options: ApiServerO
       `--etcd-prefix=/${basename(folder)}`,
       ...(options.flags ?? []),
     ],
+    env: SPARE_CPU,
   };
   const launch = (): Promise<Program> => supervisor.serve(spec, async () => isReady(await connect()));
 
