@@ -11,10 +11,12 @@ const LIGHT = [
   /^node:(child_process|events|fs|os|path|process|url|util)$/,
 ];
 
+/** What a menu loads lazily is a declaration still, and a command's own help needs it. */
+const isWork = ({ kind, path }) => kind === 'dynamic-import' && !path.endsWith('/command.ts');
+
 const leaveLazyImports = {
   name: 'leave-lazy-imports',
-  setup: (bundler) =>
-    bundler.onResolve({ filter: /^/ }, ({ kind }) => (kind === 'dynamic-import' ? { external: true } : undefined)),
+  setup: (bundler) => bundler.onResolve({ filter: /^/ }, (found) => (isWork(found) ? { external: true } : undefined)),
 };
 
 /** Each import by which a light module loads a heavy one before any command runs. */

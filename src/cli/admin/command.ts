@@ -5,7 +5,7 @@ import { withControlSession } from '../control-namespace.ts';
 import type { ImportFlags } from './backup.ts';
 
 export function adminCommand(): Command {
-  const admin = new Command('admin').description("back up and restore delivery, in Argo CD's format");
+  const admin = new Command('admin');
 
   admin
     .command('export')

@@ -5,7 +5,7 @@ import { withManifestOptions } from '../lint/options.ts';
 import { dryRunOptions } from '../switches.ts';
 
 export function applyCommand(): Command {
-  const apply = withManifestOptions(new Command('apply').description('check manifests, then apply them'));
+  const apply = withManifestOptions(new Command('apply'));
   for (const option of dryRunOptions('have the server check each object, and store nothing')) apply.addOption(option);
 
   return apply.action(async (_flags: unknown, command: Command) => {

@@ -11,7 +11,7 @@ import type { CanDeleteFlags } from './can-delete.ts';
 const actions = (): Promise<typeof import('./actions.ts')> => import('./actions.ts');
 
 export function clusterCommand(): Command {
-  const cluster = new Command('cluster').description('register workload clusters, and ask about them');
+  const cluster = new Command('cluster');
 
   cluster.addCommand(addCommand());
 

@@ -7,7 +7,6 @@ import type { DoctorFlags } from './doctor.ts';
 
 export function doctorCommand(): Command {
   return new Command('doctor')
-    .description('check the installation, and say how to mend what is wrong')
     .option('-A, --all-namespaces', 'check the objects of every namespace')
     .option('--only <families>', 'run only these families of checks, such as crds,rbac', parseList)
     .option('--service-account <namespace/name>', "okrad's service account (default: its Deployment's)", parseAccount)

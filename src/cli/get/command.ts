@@ -6,7 +6,6 @@ import type { GetFlags } from './get.ts';
 
 export function getCommand(): Command {
   return objectsCommand('get')
-    .description("list objects of any of okra's kinds, or show one Cell")
     .option('-w, --watch', 'keep showing them as they change')
     .addOption(new Option('-o, --output <format>', 'how to print them').choices(['json', 'yaml', 'wide', 'name']))
     .action(async (_kind: string, _names: string[], flags: GetFlags, command: Command) => {

@@ -8,7 +8,6 @@ import type { HistoryFlags } from './history.ts';
 
 export function historyCommand(): Command {
   return verbCommand('history')
-    .description("list the turns of a Cell's rollouts, oldest first")
     .addOption(versionOption('only those of this version'))
     .addOption(outputOption())
     .action((_kind: string, name: string, flags: HistoryFlags, command: Command) =>

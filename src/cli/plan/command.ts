@@ -9,7 +9,6 @@ export function planCommand(): Command {
   const engine = new Option('--analysis <engine>', 'what runs the analyses (default: found as okrad finds it)');
 
   return new Command('plan')
-    .description('show what a Cell would do, and write nothing')
     .addArgument(new Argument('[kind]', 'the kind of object').choices(['cell', 'cells']))
     .argument('[name]', 'its name (default: each Cell in the files)', parseName)
     .option('-f, --filename <path...>', 'plan as if these files or folders were applied; - is standard input')

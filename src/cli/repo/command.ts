@@ -10,7 +10,7 @@ import type { AddFlags } from './fields.ts';
 const actions = (): Promise<typeof import('./actions.ts')> => import('./actions.ts');
 
 export function repoCommand(): Command {
-  const repo = new Command('repo').description('register Git and Helm repositories, with their credentials');
+  const repo = new Command('repo');
   const refresh = (): Option =>
     new Option('--refresh <how>', 'test the connection from this machine').choices(['hard']);
 
@@ -45,7 +45,7 @@ export function repoCommand(): Command {
 }
 
 export function repocredsCommand(): Command {
-  const repocreds = new Command('repocreds').description('keep credentials for all the repositories under a URL');
+  const repocreds = new Command('repocreds');
 
   addCommand(repocreds, 'repo-creds', 'add credentials for the URLs that start with this one').option(
     '--proxy-url <url>',

@@ -7,28 +7,21 @@ import { withSession } from '../session.ts';
 import { verbCommand, versionOption } from '../subject.ts';
 import type { RequestFlags } from './request.ts';
 
-export function requestCommands(): Command[] {
-  return [
-    requestCommand('promote', 'pass the step that the rollout is at')
-      .option('--full', 'skip all remaining steps')
-      .option('--force', 'give it all traffic now, even if blocked or unhealthy; a running rollout needs --full too'),
-    requestCommand('abort', 'return all traffic to the stable version, and block the new one').option(
-      '--force',
-      'even if the stable version lacks healthy targets',
-    ),
-    requestCommand('retry', 'start a stopped rollout again, or repeat the analysis that holds it'),
-    requestCommand('rollback', 'give all traffic to the previous stable version, and block the current one').option(
-      '--force',
-      'even if the previous version has under half the healthy targets now serving',
-    ),
-    requestCommand('pause', 'hold the rollout where it is'),
-    requestCommand('resume', 'let a paused rollout go on'),
-  ];
-}
+/** Each flag with its description. */
+const OWN_FLAGS: Partial<Record<CellAction, Record<string, string>>> = {
+  promote: {
+    '--full': 'skip all remaining steps',
+    '--force': 'give it all traffic now, even if blocked or unhealthy; a running rollout needs --full too',
+  },
+  abort: { '--force': 'even if the stable version lacks healthy targets' },
+  rollback: { '--force': 'even if the previous version has under half the healthy targets now serving' },
+};
 
-function requestCommand(action: CellAction, description: string): Command {
-  return verbCommand(action)
-    .description(description)
+export function requestCommand(action: CellAction): Command {
+  const verb = verbCommand(action);
+  for (const [flag, description] of Object.entries(OWN_FLAGS[action] ?? {})) verb.option(flag, description);
+
+  return verb
     .addOption(versionOption('do nothing unless this is the version concerned'))
     .addOption(
       new Option('--timeout <duration>', "how long to wait for the Cell's answer")

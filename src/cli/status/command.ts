@@ -8,7 +8,6 @@ import type { StatusFlags } from './status.ts';
 
 export function statusCommand(): Command {
   return verbCommand('status')
-    .description('say how a Cell stands; exit 0 only if it is Healthy')
     .option('--timeout <duration>', 'wait this long for the rollout to end', parsePeriod)
     .addOption(versionOption('succeed only with this version stable'))
     .addOption(outputOption())

@@ -8,7 +8,6 @@ import type { UnblockFlags } from './unblock.ts';
 
 export function unblockCommand(): Command {
   return verbCommand('unblock')
-    .description("take a version off a Cell's blocklist; if it is the newest, it rolls out again")
     .addOption(versionOption('the version to unblock').makeOptionMandatory())
     .addOption(outputOption())
     .action((_kind: string, name: string, flags: UnblockFlags, command: Command) =>
