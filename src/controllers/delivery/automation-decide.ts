@@ -44,9 +44,12 @@ export function decideAutomation(circumstances: Circumstances, now: number): Aut
 
   const prunable = automated.prune ? prunableIn(circumstances) : [];
   const due = [...snapshot.items.filter(({ inSync }) => !inSync), ...prunable];
-  if (due.length === 0 && !hasNewNamespaceMetadata(app)) return {};
-
   const last = lastSync(app);
+
+  // A hook can fail with every resource in sync, and a fix to that hook puts none out of sync.
+  const isUnfinished = last?.phase === 'Failed' && !isHeldBack(app, target);
+  if (due.length === 0 && !hasNewNamespaceMetadata(app) && !isUnfinished) return {};
+
   const isRepeat =
     last !== undefined &&
     hasTried(last, circumstances) &&

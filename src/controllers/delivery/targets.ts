@@ -17,6 +17,8 @@ export interface Sighting {
   checkedAt: number;
 }
 
+type Resolved = Awaited<ReturnType<Sources['resolve']>>;
+
 interface Memory {
   /** All that the sighting depends on but the repositories' content. */
   inputs: unknown[];
@@ -41,9 +43,11 @@ export class Targets {
   async current(scene: Scene, cluster: Cluster, wake: () => void, askNow = false): Promise<Sighting> {
     const now = this.#clock.now();
     const refresh = scene.app.metadata.annotations?.[REFRESH_ANNOTATION];
-    if (refresh !== undefined || askNow) return this.#start(scene, cluster, now, refresh === 'hard').first;
+    if (refresh !== undefined || askNow) {
+      return this.#start(scene, cluster, this.#look(scene, cluster, now, refresh === 'hard')).first;
+    }
 
-    const memory = this.#recall(scene, cluster) ?? this.#start(scene, cluster, now - this.#periodMs);
+    const memory = this.#recall(scene, cluster) ?? this.#start(scene, cluster, this.#firstLook(scene, cluster, now));
     const sighting = memory.latest ?? (await memory.first);
 
     if (!memory.isPolling && now >= this.nextPollAt(sighting)) {
@@ -62,8 +66,9 @@ export class Targets {
   async asOf(scene: Scene, cluster: Cluster, since: number): Promise<Sighting> {
     const memory = this.#recall(scene, cluster);
     const sighting = memory && (memory.latest ?? (await memory.first));
+    if (sighting && sighting.checkedAt >= since) return sighting;
 
-    return sighting && sighting.checkedAt >= since ? sighting : this.#start(scene, cluster, since).first;
+    return this.#start(scene, cluster, this.#look(scene, cluster, since)).first;
   }
 
   nextPollAt({ checkedAt }: Sighting): number {
@@ -107,20 +112,36 @@ export class Targets {
     return memory && isDeepStrictEqual(memory.inputs, inputsOf(scene, cluster)) ? memory : undefined;
   }
 
-  #start(scene: Scene, cluster: Cluster, since: number, afresh = false): Memory {
-    const memory: Memory = { inputs: inputsOf(scene, cluster), first: this.#look(scene, cluster, since, afresh) };
+  #start(scene: Scene, cluster: Cluster, first: Promise<Sighting>): Memory {
+    const memory: Memory = { inputs: inputsOf(scene, cluster), first };
 
     this.#memories.set(keyOf(scene.app.metadata), memory);
     return memory;
   }
 
+  /** Another Application's poll will do, unless that fails: it may be older than the commit that this one needs. */
+  async #firstLook(scene: Scene, cluster: Cluster, now: number): Promise<Sighting> {
+    const polled = await this.#resolve(scene, now - this.#periodMs);
+    const sighting = await this.#sight(scene, cluster, polled);
+    if (sighting.target.ok) return sighting;
+
+    const latest = await this.#resolve(scene, now);
+    return isDeepStrictEqual(latest, polled) ? sighting : this.#sight(scene, cluster, latest);
+  }
+
   /** Never rejects. */
   async #look(scene: Scene, cluster: Cluster, since: number, afresh = false): Promise<Sighting> {
-    const sources = sourcesOf(scene.app.spec);
+    return this.#sight(scene, cluster, await this.#resolve(scene, since), afresh);
+  }
 
-    const resolved = await this.#sources.resolve(requestFor(scene, sources), since);
+  #resolve(scene: Scene, since: number): Promise<Resolved> {
+    return this.#sources.resolve(requestFor(scene, sourcesOf(scene.app.spec)), since);
+  }
+
+  async #sight(scene: Scene, cluster: Cluster, resolved: Resolved, afresh = false): Promise<Sighting> {
     if (!resolved.ok) return { target: resolved, checkedAt: this.#clock.now() };
 
+    const sources = sourcesOf(scene.app.spec);
     const { revisions, checkedAt } = resolved.value;
     return { target: await this.at(scene, cluster, { sources, revisions }, afresh), checkedAt };
   }

@@ -218,6 +218,35 @@ export function automationSuite(newScene) {
     ]);
   });
 
+  test('a failed PostSync hook is a SyncError though all is in sync, until a fix to the hook has run', async () => {
+    const scene = await newScene();
+    const manifests = (image) => [configMap('settings'), job('smoke', { hook: 'PostSync' }, image)];
+    await scene.push(manifests('broken'));
+    await scene.createApp({ automated: { selfHeal: true } });
+
+    await scene.endJob('smoke', 'Failed');
+    const { operationState } = await scene.reaches({ ...SYNCED, ...condition('SyncError', 'the Job is Failed') });
+    expect(await scene.refresh()).toMatchObject({ operationState, ...condition('SyncError') });
+
+    const revision = await scene.push(manifests('mended'));
+    await scene.endJob('smoke');
+    const status = await scene.reaches({ operationState: { phase: 'Succeeded', syncResult: { revision } } });
+    expect(status.conditions).toBeUndefined();
+  });
+
+  test('a new Application finds a folder or a branch that is newer than the last poll of its repository', async () => {
+    const scene = await newScene({ syncPeriodMs: 3_600_000 });
+    await scene.deliver([configMap('settings')]);
+    await scene.deliver([configMap('other')], {}, 'other');
+
+    const revision = await scene.push([configMap('third')], 'third');
+    await scene.repo.git('branch', 'later');
+    await scene.createApp({ source: { targetRevision: 'later' } }, 'third');
+    await scene.reaches({ sync: { status: 'OutOfSync', revision } }, 'third');
+
+    expect(await scene.events()).not.toContain('ComparisonError');
+  });
+
   test('a rolled-back child stays back when its parent applies its spec again, until its manifests change', async () => {
     const scene = await newScene();
     await scene.push([configMap('settings', { colour: 'good' })]);
