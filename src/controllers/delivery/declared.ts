@@ -5,6 +5,7 @@ import type { Application } from '../../api/application.ts';
 import type { Kind } from '../../api/kind.ts';
 import { describeResource, refOf, resourceKey, type Resource, type ResourceRef } from '../../api/resource.ts';
 import { accept, refuse, type Result } from '../../base/result.ts';
+import { meantAnnotation } from '../../domain/application/annotations.ts';
 import type { IsExcluded } from '../../domain/application/exclusions.ts';
 import { optionsOf } from '../../domain/application/options.ts';
 import { roleOf, type Role } from '../../domain/application/role.ts';
@@ -81,6 +82,8 @@ export function declare(
     const role = readRole(object, kind);
     if (!role.ok) return refuse(`${title}: ${role.problem}`);
 
+    warnings.push(...annotationWarnings(object, title));
+
     const key = ref.name === '' ? String(index) : resourceKey(ref);
     if (byKey.has(key)) {
       warnings.push({
@@ -139,6 +142,18 @@ function placed({ status, metadata: given, ...content }: Resource, namespace: st
   } = given;
 
   return { ...content, metadata: namespace === undefined ? metadata : { ...metadata, namespace } };
+}
+
+function annotationWarnings({ metadata: { annotations = {} } }: Resource, title: string): Declarations['warnings'] {
+  return Object.keys(annotations).flatMap((key) => {
+    const meant = meantAnnotation(key);
+    if (meant === undefined) return [];
+
+    return {
+      type: 'AnnotationWarning',
+      message: `${title}: the annotation ${key} does nothing; did you mean ${meant}?`,
+    };
+  });
 }
 
 function readRole(object: Resource, kind: Kind | undefined): Result<Role> {

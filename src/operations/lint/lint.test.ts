@@ -71,6 +71,11 @@ describe('spelling', () => {
     ['a group', object('Cell', '', { apiVersion: 'okra.mumo.io/v1alpha1' }), /"okra.mumo.co\/v1alpha1"/],
     ['a label', cell('', { metadata: 'name: web, labels: {okra.mumo.co/verison: v1}' }), /warning: .*\/version"/],
     [
+      "an annotation of Argo CD's",
+      object('Service', '', { apiVersion: 'v1', metadata: 'name: a, annotations: {argocd.argoproj.io/syncwave: "1"}' }),
+      /warning: .*"argocd.argoproj.io\/sync-wave"/,
+    ],
+    [
       'a template',
       [steps('{analysis: {templates: [{templateName: helth}]}}'), template(PROMETHEUS)],
       /warning: .*"health"/,

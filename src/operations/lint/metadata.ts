@@ -5,6 +5,7 @@ import { crdSchemaOf } from '../../api/crd-schema.ts';
 import { CLUSTER_LABEL, VERSION_LABEL } from '../../api/labels.ts';
 import { kubeObject } from '../../api/object.ts';
 import { isLabelValue, isMetadataKey, isObjectName } from '../../controllers/discovery/names.ts';
+import { meantAnnotation } from '../../domain/application/annotations.ts';
 import { isFields, valueAt, type Fields, type Manifest, type Remark } from '../manifests/manifest.ts';
 import { fieldRemarks, withoutNulls } from './fields.ts';
 import { nearest } from '../../base/suggest.ts';
@@ -102,6 +103,9 @@ function keyRemarks(map: 'labels' | 'annotations', key: string): Remark[] {
 
     return [{ severity: 'error', path, message, suggestion: meant === key ? undefined : meant }];
   }
+
+  const meant = map === 'annotations' ? meantAnnotation(key) : undefined;
+  if (meant !== undefined) return [{ severity: 'warning', path, message: 'does nothing', suggestion: meant }];
 
   const translated = key.replace(UNSHIPPED_PREFIX, 'okra.mumo.co/');
   const okraLabels = [VERSION_LABEL, CLUSTER_LABEL];

@@ -43,6 +43,15 @@ export function optionsSuite(newScene) {
     expect(await scene.names('ConfigMap')).toEqual(['kept', 'stays']);
   });
 
+  test("a near miss of one of Argo CD's annotations is warned of, and its other annotations are not", async () => {
+    const scene = await newScene();
+    const notes = { 'sync-option': 'Prune=false', 'sync-wave': 1, 'ignore-resource-updates': true };
+    await scene.deliver([configMap('precious', {}, notes)]);
+
+    const message = expect.stringMatching(/precious .*\/sync-option does nothing; did you mean \S+\/sync-options\?$/);
+    expect((await scene.status()).conditions).toMatchObject([{ type: 'AnnotationWarning', message }]);
+  });
+
   test('PruneLast waits until the rest is healthy, and the orphan policy leaves dependents', async () => {
     const scene = await newScene();
     await scene.deliver([configMap('old')], { syncOptions: ['PruneLast=true', 'PrunePropagationPolicy=orphan'] });
@@ -185,6 +194,20 @@ export function optionsSuite(newScene) {
     await expect.poll(async () => (await scene.cluster.request('GET', `/apis/${crd.spec.group}/v1`)).status).toBe(200);
     await scene.makeReady('operator');
     await scene.reaches({ ...SYNCED, ...SUCCEEDED });
+  });
+
+  test("a missing namespace suggests CreateNamespace only if it is the destination's", async () => {
+    const scene = await newScene();
+    const stray = configMap('stray');
+    stray.metadata.namespace = `${scene.namespace}-other`;
+    await scene.push([configMap('settings'), stray]);
+    await scene.createApp({ destination: { name: 'in-cluster', namespace: `${scene.namespace}-new` } });
+
+    const { resources } = (await scene.sync()).syncResult;
+    expect(Object.fromEntries(resources.map(({ name, message }) => [name, message]))).toEqual({
+      settings: containing('add the sync option CreateNamespace=true'),
+      stray: containing('declare it among the manifests'),
+    });
   });
 
   test('CreateNamespace makes the namespace before a PreSync hook, and follows managedNamespaceMetadata', async () => {

@@ -1,6 +1,7 @@
 // Carries out one task of a sync. It resolves to no result when it has only made way, and the task is still to be done.
 
 import * as z from 'zod';
+import type { Application } from '../../../api/application.ts';
 import type { Kind } from '../../../api/kind.ts';
 import type { Resource } from '../../../api/resource.ts';
 import { sleep } from '../../../base/clock.ts';
@@ -18,6 +19,8 @@ import { removeHook } from './tidy.ts';
 
 /** How the API server says that a field cannot be changed in place. */
 const IMMUTABLE = /immutable|may not change|cannot change|may not be changed|Forbidden: (pod )?updates/;
+
+const NO_NAMESPACE = /namespaces "([^"]+)" not found/;
 
 /** Deleting one of these deletes everything under it, so it is never recreated. */
 const CONTAINERS = ['Namespace', 'CustomResourceDefinition'];
@@ -58,11 +61,21 @@ export async function act(visit: Visit, task: Task, attempt: string): Promise<Ta
   }
 }
 
-export function failure({ cluster }: Pick<Visit, 'cluster'>, task: Task, error: unknown): TaskResult {
+export function failure({ cluster, scene }: Pick<Visit, 'cluster' | 'scene'>, task: Task, error: unknown): TaskResult {
   const { object, file } = task.type === 'prune' ? { object: task.live, file: undefined } : task.declared;
-  const message = cluster.problemOf(error, object);
+  const message = cluster.problemOf(error, object) + namespaceRemedy(error, scene.app);
 
   return { phase: 'Failed', status: 'SyncFailed', message: file === undefined ? message : `${file}: ${message}` };
+}
+
+/** The sync option creates only the destination's namespace. */
+function namespaceRemedy(error: unknown, { spec }: Application): string {
+  const missing = error instanceof KubeError ? NO_NAMESPACE.exec(error.message)?.[1] : undefined;
+  if (missing === undefined) return '';
+
+  return missing === spec.destination.namespace
+    ? '; create the namespace, or add the sync option CreateNamespace=true'
+    : '; create the namespace, or declare it among the manifests';
 }
 
 export function missingKind({ apiVersion, kind }: Resource): KubeError {
