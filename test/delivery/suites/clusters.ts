@@ -53,7 +53,7 @@ export function clustersSuite(newScene) {
     });
 
     await scene.deleteApp();
-    await scene.reaches(condition('DeletionError', 'okractl app delete web --cascade=false'));
+    await scene.reaches(condition('DeletionError', `okractl app delete ${scene.control}/web --cascade=false`));
 
     await scene.remove('Secret', 'far', scene.control);
     await expect.poll(() => scene.app()).toBeUndefined();

@@ -1,6 +1,7 @@
 // Deletes an Application's resources, with its hooks before and after, and then lets the Application go.
 
 import { DELETION_APPROVED_ANNOTATION, type Application } from '../../../api/application.ts';
+import { keyOf } from '../../../api/object.ts';
 import { describeResource, resourceKey } from '../../../api/resource.ts';
 import { readOptions } from '../../../domain/application/options.ts';
 import { sparingNamespaces } from '../claims.ts';
@@ -37,8 +38,9 @@ export async function cascade(visit: Visit): Promise<Finding | undefined> {
   return undefined;
 }
 
+/** A bare name would mean the Application of that name in okractl's default namespace. */
 export function deletionError({ metadata }: Application, problem: string): Finding {
-  const abandon = `\`okractl app delete ${metadata.name} --cascade=false\``;
+  const abandon = `\`okractl app delete ${keyOf(metadata)} --cascade=false\``;
   return { type: 'DeletionError', message: `${problem}; to leave what remains in the cluster, run ${abandon}` };
 }
 
