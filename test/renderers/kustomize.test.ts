@@ -142,6 +142,16 @@ test('a chart in the repository is inflated for the given cluster', async () => 
   expect(await problemOf(render(files))).toContain('helmCharts needs --enable-helm');
 });
 
+test("a failed edit names the file or the option that is at fault, without Kustomize's usage", async () => {
+  expect(await problemOf(render(app({ namePrefx: 'a-' }), { images: ['nginx:2'] }))).toBe(
+    'app/kustomization.yaml: kustomize: invalid Kustomization: json: unknown field "namePrefx"',
+  );
+
+  const clash = await problemOf(render(app({ commonLabels: { tier: 'old' } }), { commonLabels: { tier: 'new' } }));
+  expect(clash).toMatch(/^kustomize.commonLabels: .*tier/);
+  expect(clash).not.toContain('Usage');
+});
+
 test("an external plugin's program is not run", async () => {
   const annotations = { 'config.kubernetes.io/function': 'exec: { path: ./absent.sh }' };
   const plugin = { apiVersion: 'example.com/v1', kind: 'Script', metadata: { name: 'script', annotations } };

@@ -27,6 +27,9 @@ const NO_NETWORK = 'http://127.0.0.1:0';
 
 const NOISE = /^(# Warning: |level=(INFO|WARN) |Use --debug flag).*\n?/gm;
 
+/** `kustomize edit` follows any failure with its help. */
+const USAGE = /^Usage:\n +kustomize [^]*/m;
+
 /** Go follows its reason with a dump of every goroutine, and only the end of that is kept. */
 const CRASH = /fp=0x\w+ sp=0x|out of memory|memory allocation error|bad_alloc|MemoryError/;
 
@@ -141,7 +144,10 @@ function describeFailure(name: string, failure: string): string {
   const printed = /^exited with status \d+: (.*)/s.exec(failure)?.[1];
   if (printed === undefined) return `${name} ${failure}`;
 
-  const cause = printed.replace(NOISE, '').replace(/^Error: /m, '');
+  const cause = printed
+    .replace(USAGE, '')
+    .replace(NOISE, '')
+    .replace(/^Error: /m, '');
   return `${name}: ${cause.replace(/\s+/g, ' ').trim()}`;
 }
 

@@ -2,6 +2,7 @@
 
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { messageOf } from '../../../base/errors.ts';
 import type { FileTree } from '../../../domain/application/file-tree.ts';
 import { formatYaml } from '../../../lang/yaml.ts';
 import { FRESH_MS, withoutCredentials, type ChartStore } from '../charts/store.ts';
@@ -53,7 +54,12 @@ async function prepare(job: RenderJob, programs: Programs, store: ChartStore): P
         await checkSchemas(join(workspace.checkout, chart.folder));
       }
 
-      for (const { field, args } of edits) await about(field, () => workspace.run(kustomize, args, folder));
+      for (const { field, args } of edits) {
+        await workspace.run(kustomize, args, folder).catch((cause: unknown) => {
+          // An edit is the first to read the file, so it also meets the mistakes that are not its own.
+          throw new Error(messageOf(cause).includes('invalid Kustomization') ? root.file : field, { cause });
+        });
+      }
 
       const helmFlags = helm ? [`--helm-command=${helm.path}`] : [];
       return about(root.file, () => workspace.run(kustomize, ['build', ...flags, ...helmFlags, '.'], folder));
