@@ -11,7 +11,7 @@ test('changes made at the same time all land in the project', async () => {
   await Promise.all([
     succeed('proj add-source team !https://host/secret/*'),
     succeed('proj remove-source team https://HOST/old'),
-    succeed('proj add-destination team green web --name'),
+    succeed('proj add-destination team --name green web'),
     succeed(['proj', 'allow-cluster-resource', 'team', '', 'Namespace', 'team-*']),
     succeed('proj deny-namespace-resource team apps Deployment -l allow'),
   ]);
@@ -26,7 +26,7 @@ test('changes made at the same time all land in the project', async () => {
     namespaceResourceWhitelist: [],
   });
   expect(await succeed('proj get team')).toMatch(
-    /Destinations: +https:\/\/blue,\{a,b\}\n +green,web\n.*namespaced resources: +none/s,
+    /Destinations: +server https:\/\/blue, namespace \{a,b\}\n +name green, namespace web\n.*namespaced resources: +none/s,
   );
 });
 
@@ -39,14 +39,18 @@ test('a window is added, changed and deleted, and a wrong one is never stored', 
   );
   await succeed([...add, '* * * * *', '--time-zone', 'Asia/Tokyo']);
 
-  const [wrong, absent] = await Promise.all([
+  const [wrong, nowhere, instant, absent] = await Promise.all([
     okractl([...add, '0 24 * * *']),
+    okractl('proj windows update team 0 --time-zone Mars/Olympus'),
+    okractl('proj windows update team 0 --duration 0s'),
     okractl('proj windows delete team 1'),
     succeed('proj windows update team 0 --duration 2h'),
     succeed('proj windows enable-manual-sync team 0'),
   ]);
 
-  expect(wrong).toMatchObject(failure('the hour must be from 0 to 23'));
+  expect(wrong).toMatchObject(failure('the hour must be from 0 to 23', 2));
+  expect(nowhere).toMatchObject(failure('Mars/Olympus is not a time zone', 2));
+  expect(instant).toMatchObject(failure('longer than 0', 2));
   expect(absent).toMatchObject(failure('has no window 1'));
   expect(await succeed('proj windows list team')).toMatch(
     /\n0 +Active +deny +\* \* \* \* \* +2h +Asia\/Tokyo +web,api +- +- +All +Enabled/,

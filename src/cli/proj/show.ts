@@ -94,7 +94,7 @@ function rulesOf(spec: ProjectSpec): Record<string, string[]> {
 
   return {
     Description: spec.description ? [spec.description] : [],
-    Destinations: orNone(spec.destinations?.map(destinationText)),
+    Destinations: orNone(spec.destinations?.map(destinationInFull)),
     Clusters: spec.permitOnlyProjectScopedClusters ? ['only its own'] : [],
     Repositories: orNone(spec.sourceRepos?.map(displayRepoUrl)),
     'Allowed cluster resources': orNone(spec.clusterResourceWhitelist?.map(kindText)),
@@ -126,6 +126,11 @@ function windowStatus(spec: SyncWindow): string {
 
 function destinationText({ server, name, namespace = '' }: DestinationRule): string {
   return `${server || name || ''},${namespace}`;
+}
+
+function destinationInFull({ server, name, namespace }: DestinationRule): string {
+  const clusters = [server && `server ${server}`, name && `name ${name}`].filter(Boolean);
+  return `${clusters.join(' or ') || 'no cluster'}, ${namespace ? `namespace ${namespace}` : 'no namespace'}`;
 }
 
 function kindText({ group, kind, name }: KindRule): string {

@@ -3,7 +3,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import type { SyncWindow } from '../../api/project.ts';
 import { withControlSession } from '../control-namespace.ts';
-import { parseList } from '../flags.ts';
+import { parseList, parsePeriod } from '../flags.ts';
 import { formatOption, type FormatFlags } from '../listing-options.ts';
 import { editing, projectCommand } from './editing.ts';
 
@@ -71,12 +71,35 @@ function windowCommand(verb: string, description: string): Command {
 function withWindowOptions(command: Command, { isNew = false } = {}): Command {
   return command
     .addOption(new Option('--schedule <cron>', 'when it begins, such as "0 22 * * *"').makeOptionMandatory(isNew))
-    .addOption(new Option('--duration <duration>', 'how long it lasts, such as 1h').makeOptionMandatory(isNew))
+    .addOption(
+      new Option('--duration <duration>', 'how long it lasts, such as 1h')
+        .argParser(checkLength)
+        .makeOptionMandatory(isNew),
+    )
     .option('--time-zone <zone>', 'of the schedule, such as Europe/Berlin')
     .option('--applications <patterns>', 'the Applications that it applies to, with commas', parseList)
     .option('--namespaces <patterns>', 'the destination namespaces that it applies to', parseList)
     .option('--clusters <patterns>', 'the clusters that it applies to, by name or URL', parseList)
-    .option('--description <text>', 'what it is for');
+    .option('--description <text>', 'what it is for')
+    .hook('preAction', checkTimes);
+}
+
+/** Not in the flags' parsers, since the code that reads a schedule is loaded only when it is needed. */
+async function checkTimes(command: Command): Promise<void> {
+  const { schedule, timeZone } = command.opts<SyncWindow>();
+  const { isTimeZone, readSchedule } = await import('../../domain/project/schedule.ts');
+
+  if (timeZone && !isTimeZone(timeZone)) {
+    command.error(`error: --time-zone: ${timeZone} is not a time zone, such as Europe/Berlin`);
+  }
+
+  const read = schedule === undefined ? undefined : readSchedule(schedule, 'UTC');
+  if (read?.ok === false) command.error(`error: --schedule ${JSON.stringify(schedule)}: ${read.problem}`);
+}
+
+function checkLength(text: string): string {
+  parsePeriod(text);
+  return text;
 }
 
 function parseId(text: string): number {

@@ -28,7 +28,15 @@ export function destinationObjection(
 
   return verdicts.includes('admits') || (cluster.project === project && isWithinSecret(cluster, namespace))
     ? undefined
-    : `does not allow ${place}; add it with \`okractl proj add-destination ${project} SERVER NAMESPACE\``;
+    : `does not allow ${place}; add it with \`${addCommand(project, cluster, namespace)}\``;
+}
+
+/** An entry with the cluster's name admits it however an Application chooses it. One with no name goes by its server. */
+function addCommand(project: string, { name, server }: NamedCluster, namespace: string): string {
+  const words = [project, ...(name === server ? [server] : ['--name', name]), namespace];
+  const quoted = words.map((word) => (/^[\w.:/@-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`));
+
+  return `okractl proj add-destination ${quoted.join(' ')}`;
 }
 
 /** `server` has lost the capitals, the `:443` and the final slash that a pattern may still have. */

@@ -99,6 +99,19 @@ describe('destinations', () => {
     expect(project.destinationObjection(clusterOf({ name: 'green' }), 'kube-system')).toBeUndefined();
   });
 
+  test.each([
+    [blue, 'web', '--name blue web', { name: 'blue' }],
+    [clusterOf({ name: "Jo's lab" }), '', `--name 'Jo'\\''s lab' ''`, { name: "Jo's lab" }],
+    [clusterOf({ name: blue.server }), 'web', 'https://blue.example web', { server: blue.server }],
+  ])('a refusal gives the command whose entry ends it (%#)', (cluster, namespace, words, entry) => {
+    expect(opened({}).destinationObjection(cluster, namespace)).toContain(
+      `\`okractl proj add-destination team ${words}\``,
+    );
+    expect(
+      opened({ destinations: [{ ...entry, namespace }] }).destinationObjection(cluster, namespace),
+    ).toBeUndefined();
+  });
+
   test("a scoped cluster is its project's alone, within the namespaces of its Secret", () => {
     const own = clusterOf({ project: 'team', secret: secretOf('cluster', { namespaces: 'web, api' }) });
 
