@@ -1,11 +1,13 @@
 // `app create`, `set` and `unset`.
 
 import { readFile } from 'node:fs/promises';
+import type { Command } from 'commander';
 import { applicationKind, CASCADE_FINALIZER, type Application } from '../../api/application.ts';
 import { parseWith, typeOf } from '../../api/kind.ts';
 import { messageOf } from '../../base/errors.ts';
+import { readOptions } from '../../domain/application/options.ts';
 import { parseYaml } from '../../lang/yaml.ts';
-import { editedSpec, type Change } from '../../operations/app/edits.ts';
+import { editedSpec, IncompleteChange, type Change } from '../../operations/app/edits.ts';
 import { createApp, editApp } from '../../operations/app/save.ts';
 import { describeFinding, describePlace, isError, isFields } from '../../operations/manifests/manifest.ts';
 import { readManifests } from '../../operations/manifests/read.ts';
@@ -36,9 +38,7 @@ export async function create(call: Call): Promise<void> {
   if (other !== undefined) command.error('error: the name is given twice; leave out --name');
 
   const changes = await settingsOf(call);
-  if (file === undefined && (name === undefined || !changes.some(({ path }) => path.at(-1) === 'repoURL'))) {
-    command.error('error: give a name and --repo, or --file');
-  }
+  if (file === undefined) requireEssentials(command, name, changes);
   if (sourceName !== undefined) changes.push({ type: 'set', path: ['source', 'name'], value: sourceName });
 
   const spec = { project: 'default', destination: {} };
@@ -48,10 +48,12 @@ export async function create(call: Call): Promise<void> {
   const stranger = drafts.find(({ metadata }) => metadata.name !== (name ?? metadata.name));
   if (stranger) throw new Error(`the file has the Application ${stranger.metadata.name}, not ${name ?? ''}`);
 
-  for (const draft of drafts) {
-    const app = { ...draft, metadata: marked(draft.metadata, flags), spec: editedSpec(draft, changes) };
-    say(`application '${app.metadata.name}' ${await createApp(control, app, { upsert, validate })}`);
-  }
+  await blamingFlags(command, async () => {
+    for (const draft of drafts) {
+      const app = { ...draft, metadata: marked(draft.metadata, flags), spec: editedSpec(draft, changes) };
+      say(`application '${app.metadata.name}' ${await createApp(control, app, { upsert, validate })}`);
+    }
+  });
 }
 
 export async function set(call: Call): Promise<void> {
@@ -66,11 +68,44 @@ async function change({ command, control, name }: Call, changes: Change[], valid
   if (changes.length === 0) command.error(`error: give at least one flag to ${command.name()}`);
 
   const source = sourceOf(command.opts<SourceFlags>());
-  say(`application '${name}' ${await editApp(control, name, changes, { validate, source })}`);
+  const outcome = await blamingFlags(command, () => editApp(control, name, changes, { validate, source }));
+
+  say(`application '${name}' ${outcome}`);
+}
+
+function requireEssentials(command: Command, name: string | undefined, changes: Change[]): void {
+  const sets = (...fields: string[]): boolean =>
+    changes.some(({ type, path }) => type === 'set' && fields.includes(path.join('.')));
+
+  if (name === undefined || !sets('source.repoURL')) command.error('error: give a name and --repo, or --file');
+  if (!sets('source.path', 'source.chart', 'source.ref')) {
+    command.error("error: give --path (. is the repository's root), or --helm-chart");
+  }
+  if (!sets('destination.server', 'destination.name')) {
+    command.error('error: give the destination cluster, with --dest-name or --dest-server');
+  }
+}
+
+function checkSyncOptions(command: Command, changes: Change[]): void {
+  const added = changes.flatMap((each) =>
+    each.type === 'put' && each.path.at(-1) === 'syncOptions' ? String(each.item) : [],
+  );
+
+  const options = readOptions(added);
+  if (!options.ok) command.error(`error: --sync-option: ${options.problem}`);
+}
+
+function blamingFlags<T>(command: Command, work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
+    if (error instanceof IncompleteChange) command.error(`error: ${error.message}`);
+    throw error;
+  });
 }
 
 async function settingsOf({ command }: Call): Promise<Change[]> {
   const changes = changesOf(command, SET_FLAGS);
+  checkSyncOptions(command, changes);
+
   const { valuesLiteralFile: file } = command.opts<{ valuesLiteralFile?: string }>();
   if (file === undefined) return changes;
 

@@ -6,7 +6,7 @@ import { parseWith } from '../../api/kind.ts';
 import { applyMergePatch } from '../../lang/merge-patch.ts';
 import { isFields, valueAt } from '../manifests/manifest.ts';
 import { sourceIndex, type SourceChoice } from './selection.ts';
-import { appError, valueFor } from './store.ts';
+import { valueFor } from './store.ts';
 
 /** `put` replaces the item of a list that has the same name, or else adds it. `drop` removes one by its name. */
 export type Step =
@@ -14,6 +14,9 @@ export type Step =
 
 /** A path that starts with `source` is in whichever source was chosen. */
 export type Change = Step & { path: string[] };
+
+/** The changes make no sense for this Application unless another is given too. */
+export class IncompleteChange extends Error {}
 
 /** Emptied, these would still choose the tool. */
 const TOOLS = ['helm', 'kustomize', 'directory'];
@@ -30,7 +33,7 @@ export function editedSpec(app: Application, changes: Change[], choice?: SourceC
   for (const change of changes) {
     const [, policy, setting] = change.path;
     if (change.type === 'set' && policy === 'automated' && setting && !valueAt(draft, ['syncPolicy', policy])) {
-      throw appError(name, `${setting} needs automated sync; add --sync-policy automated`);
+      throw new IncompleteChange(`Application ${name}: ${setting} needs automated sync; add --sync-policy automated`);
     }
 
     draft = applied(draft, change);

@@ -5,6 +5,7 @@ import { applicationKind, type Application } from '../../api/application.ts';
 import { sourceObjection } from '../../controllers/delivery/scene.ts';
 import { specProblem } from '../../domain/application/check.ts';
 import { mergePatch } from '../../lang/merge-patch.ts';
+import { sourceProblems } from '../../runtime/sources/check.ts';
 import type { Outcome } from '../control.ts';
 import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { editedSpec, type Change } from './edits.ts';
@@ -69,17 +70,23 @@ export async function editApp(
     outcome = Object.keys(patch).length > 0 ? 'updated' : 'unchanged';
     if (outcome === 'unchanged') return undefined;
 
-    await check(control, { ...app, spec }, options);
+    await check(control, { ...app, spec }, options, sourceProblems(sourcesOf(app.spec)));
     return { spec: patch };
   });
 
   return outcome;
 }
 
-async function check(control: AppControl, app: Application, { validate }: Checking): Promise<void> {
+/** The `known` problems of its sources are let through, so that they can be mended one at a time. */
+async function check(
+  control: AppControl,
+  app: Application,
+  { validate }: Checking,
+  known: string[] = [],
+): Promise<void> {
   const { name } = app.metadata;
 
-  const problem = specProblem(app.spec);
+  const problem = specProblem(app.spec) ?? sourceProblems(sourcesOf(app.spec)).find((each) => !known.includes(each));
   if (problem !== undefined) throw appError(name, problem);
 
   const scene = validate ? await foreseeScene(control, app) : undefined;

@@ -6,6 +6,7 @@ import { keyOf } from '../../clients/renderers/inputs.ts';
 import type { Renderer, Renderers, RenderJob } from '../../clients/renderers/renderer.ts';
 import type { FileTree } from '../../domain/application/file-tree.ts';
 import type { Capabilities, Rendering } from '../../domain/application/rendering.ts';
+import { onlyLends, refsProblem } from './check.ts';
 import { directoryRenderer } from './directory.ts';
 import { GENERATE_PATHS_ANNOTATION, watchedContent } from './generate-paths.ts';
 import { folderAt } from './paths.ts';
@@ -33,7 +34,6 @@ export interface Order {
 
 type Refs = RenderJob['refs'];
 
-const REF_NAME = /^[\w-]+$/;
 const REMEMBERED_COMMITS = 8192;
 const NO_SETTINGS = {};
 const NO_CAPABILITIES: Capabilities = { kubeVersion: '0.0.0', apiVersions: [] };
@@ -131,21 +131,9 @@ export class Assembly {
   }
 }
 
-function onlyLends({ ref, path, chart }: Source): boolean {
-  return Boolean(ref) && !path && !chart;
-}
-
 function refsOf(sources: OpenSource[]): Refs {
-  const refs = new Map<string, FileTree>();
+  const problem = refsProblem(sources.map(({ source }) => source));
+  if (problem !== undefined) throw new Error(problem);
 
-  for (const { source, files } of sources) {
-    if (!source.ref) continue;
-
-    if (!REF_NAME.test(source.ref)) throw new Error(`ref ${source.ref} may hold only letters, digits, _ and -`);
-    if (refs.has(source.ref)) throw new Error(`two sources have the ref ${source.ref}; rename one`);
-
-    refs.set(source.ref, files);
-  }
-
-  return refs;
+  return new Map(sources.flatMap(({ source: { ref }, files }) => (ref ? [[ref, files] as const] : [])));
 }

@@ -2,6 +2,8 @@
 
 import { Inputs, type Found } from '../../clients/renderers/inputs.ts';
 import type { FileTree } from '../../domain/application/file-tree.ts';
+import { relativePath } from './check.ts';
+import { valueOf } from './problems.ts';
 
 /** Undefined if nothing is there. */
 export function follow(files: FileTree, path: string): Promise<Found | undefined> {
@@ -10,9 +12,7 @@ export function follow(files: FileTree, path: string): Promise<Found | undefined
 
 /** The folder that a source's `path` names. */
 export async function folderAt(files: FileTree, path: string): Promise<string> {
-  if (path.startsWith('/')) throw new Error(`path ${path} is absolute; write it from the repository's root`);
-
-  const found = await follow(files, path);
+  const found = await follow(files, valueOf(relativePath(path)));
   if (!found) throw new Error(`path ${path} does not exist`);
   if (found.type !== 'folder') throw new Error(`path ${path} is a file; name its folder`);
 

@@ -17,6 +17,7 @@ import type { Borrow } from '../../clients/git/mirrors.ts';
 import { isCommitId } from '../../clients/git/refs.ts';
 import type { ChartRepository } from '../../clients/renderers/renderer.ts';
 import type { FileTree } from '../../domain/application/file-tree.ts';
+import { gitAddress } from './check.ts';
 import { about, valueOf } from './problems.ts';
 import type { SourceRequest } from './request.ts';
 
@@ -101,9 +102,8 @@ export class Repositories {
     const { configMaps } = this.#request;
 
     this.checkAllowed(url);
-    if (/^oci:\/\//i.test(url)) throw new Error('okra reads only Helm charts from a registry; set chart');
 
-    const address = valueOf(parseAddress(url));
+    const address = valueOf(gitAddress(url));
     const trust = address.transport === 'ssh' ? knownHosts(configMaps) : trustedCertificates(address.host, configMaps);
 
     return { repository: this.#find(url.trim().replace(/(?<=[^/])\/$/, '')), address, trust: trust ?? '' };

@@ -7,10 +7,11 @@ import type { FileTree } from '../../domain/application/file-tree.ts';
 import { decodeText } from '../../lang/encoding.ts';
 import { applyMergePatch } from '../../lang/merge-patch.ts';
 import { parseYaml } from '../../lang/yaml.ts';
+import { namedTool } from './check.ts';
 import { follow } from './paths.ts';
+import { valueOf } from './problems.ts';
 
 const KUSTOMIZATIONS = ['kustomization.yaml', 'kustomization.yml', 'Kustomization'];
-const TOOL_FIELDS = { directory: 'Directory', helm: 'Helm', kustomize: 'Kustomize' } as const;
 
 /** A file in the repository may change how it is rendered, but not what is read. */
 const overridable = sourceSchema.pick({ directory: true, helm: true, kustomize: true, plugin: true }).strip();
@@ -41,11 +42,8 @@ export async function withOverrides(source: Source, files: FileTree, folder: str
 }
 
 export async function toolFor(source: Source, files: FileTree, folder: string): Promise<SourceType> {
-  if (source.plugin) throw new Error('plugin is set, but okra runs no config management plugins');
-
-  const named = Object.entries(TOOL_FIELDS).filter(([field]) => source[field] !== undefined);
-  if (named.length > 1) throw new Error(`${named.map(([field]) => field).join(' and ')} are both set; keep one`);
-  if (named[0]) return named[0][1];
+  const named = valueOf(namedTool(source));
+  if (named) return named;
 
   const has = async (name: string): Promise<boolean> => (await files.entry(posix.join(folder, name))) !== undefined;
 
