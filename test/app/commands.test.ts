@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { CASCADE_FINALIZER } from '../../src/api/application.ts';
 import { deleteAlone, deleteWithResources } from '../../src/operations/app/delete.ts';
 import { configMap, deployment, job } from '../delivery/manifests.ts';
-import { CASCADE, condition, containing, IN_CLUSTER, OUT_OF_SYNC, SYNCED, waiting } from '../delivery/scene.ts';
+import { CASCADE, condition, containing, failed, IN_CLUSTER, OUT_OF_SYNC, SYNCED, waiting } from '../delivery/scene.ts';
 import { connectionTo } from '../support/controllers.ts';
 import { appScene } from './okractl.ts';
 
@@ -68,6 +68,7 @@ describe('editing', () => {
     const { scene, okractl } = await appScene();
     await scene.createApp();
     const { spec } = await scene.app();
+    const create = `create new --repo ${scene.repo.url}`;
 
     for (const [line, text, status] of [
       ['set web --plugin-env A=b', '--plugin-env is not supported', 2],
@@ -77,8 +78,15 @@ describe('editing', () => {
       ['delete --selector= --yes', 'may not be empty', 2],
       ['get other/web', 'name only one', 2],
       ['sync web --revisions a', '--source-positions', 2],
-      ['set web --auto-prune', '--sync-policy automated', 1],
-      ['set web --sync-option Prnue=false', 'is not a sync option', 1],
+      ['set web --auto-prune', '--sync-policy automated', 2],
+      [`${create} --path web --dest-name in-cluster --self-heal`, '--sync-policy automated', 2],
+      [`${create} --dest-name in-cluster`, 'give --path', 2],
+      [`${create} --path web`, '--dest-name or --dest-server', 2],
+      ['set web --sync-option Prnue=false', 'is not a sync option', 2],
+      ['set web --helm-set a=1 --nameprefix b', 'helm and kustomize are both set', 1],
+      ['set web --path /web', 'is absolute', 1],
+      ['set web --ref a.b', 'may hold only letters', 1],
+      ['create new --repo ./shop --path web --dest-name in-cluster', './shop: a URL may not hold', 1],
       ['set web --project none', 'none', 1],
       ['sync web --resource apps:Deployment:none', 'none of its resources matches', 1],
       ['rollback web', 'no earlier sync', 1],
@@ -90,6 +98,16 @@ describe('editing', () => {
 
     expect((await scene.app()).spec).toEqual(spec);
     expect((await scene.status())?.operationState).toBeUndefined();
+    expect(await scene.app('new')).toBeUndefined();
+  });
+
+  test('a source that cannot be rendered can be mended in steps', async () => {
+    const { scene, ok } = await appScene();
+    await scene.createApp({ source: { path: '/web', helm: {}, kustomize: { namePrefix: 'a' } } });
+
+    await ok('unset web --nameprefix');
+    await ok('set web --path web');
+    expect((await scene.app()).spec.source).toEqual({ repoURL: scene.repo.url, path: 'web', helm: {} });
   });
 });
 
@@ -101,6 +119,7 @@ describe('syncing', () => {
 
     await ok('sync web --dry-run');
     expect(await scene.names('ConfigMap')).toEqual([]);
+    expect(await okractl('history web')).toEqual({ status: 0, stdout: '', stderr: containing('has no history') });
 
     const synced = await okractl('sync web --info ticket=7');
     expect(synced).toMatchObject({ status: 0, stderr: containing('/paint: Synced') });
@@ -108,7 +127,7 @@ describe('syncing', () => {
     expect((await scene.status()).history[0].initiatedBy.username).toMatch(/./);
 
     await scene.push(paint('red'));
-    expect(await okractl('sync web')).toMatchObject(failure('1 resource requires pruning'));
+    expect(await okractl('sync web')).toMatchObject(failure('1 resource requires pruning; sync with --prune'));
 
     await scene.push([configMap('Not_A_Name')]);
     expect(await okractl('sync web')).toMatchObject(failure('the sync ended as Failed'));
@@ -127,6 +146,9 @@ describe('syncing', () => {
     expect(await ok('history web')).toMatch(
       new RegExp(`^SOURCE .*\nID +DATE +REVISION\n0 .* HEAD \\(${first.slice(0, 7)}\\)\n1 `),
     );
+    expect(await ok('get web')).toContain('Automated (Self-heal)');
+    expect(await ok('get web')).not.toContain('Phase:');
+    expect(await ok('get web --show-operation')).toMatch(/Phase: +Succeeded/);
     await ok('rollback web');
 
     expect(await ok('get web --refresh')).toContain('RollbackWarning');
@@ -146,7 +168,52 @@ describe('syncing', () => {
     expect(await okractl('sync web')).toMatchObject(failure('already in progress'));
 
     await ok('terminate-op web');
+    await scene.reaches(failed('terminated'));
     expect(await ok('wait web --operation')).toMatch(/Phase: +Failed/);
+  });
+
+  test('a sync shows in get, and fails a wait that sees it fail', async () => {
+    const { scene, start, okractl, ok } = await appScene();
+    await scene.push([...paint('blue'), job('migrate', { hook: 'PreSync' })]);
+    await scene.createApp();
+    await scene.reaches(OUT_OF_SYNC);
+
+    await ok('sync web --async');
+    await scene.reaches(waiting('migrate'));
+    expect(await ok('get web')).toMatch(/Phase: +Running\n[^]*Message: .*migrate/);
+
+    const wait = start('wait web --operation');
+    await expect.poll(() => wait.stderr).toContain('a sync is under way');
+    await scene.endJob('migrate', 'Failed');
+
+    expect(await wait.finished).toMatchObject(failure('the sync ended as Failed'));
+    expect(await ok('get web')).toMatch(/Phase: +Failed\n[^]*Message: .*the Job is Failed/);
+    expect((await okractl('wait web --timeout 200ms')).stderr).toMatch(
+      /timed out .*its sync status is OutOfSync; .* waits for `okractl app sync web`; .*the Job is Failed.*\n$/,
+    );
+  });
+
+  test('a wait fails on an automated sync whose PostSync hook has failed, though all is Synced and Healthy', async () => {
+    const { scene, okractl, ok } = await appScene();
+    await scene.push([...paint('blue'), job('smoke', { hook: 'PostSync' })]);
+    await scene.createApp({ automated: {} });
+    await scene.endJob('smoke', 'Failed');
+    await scene.reaches({ ...SYNCED, health: { status: 'Healthy' }, ...failed('the Job is Failed') });
+
+    await ok('get web --refresh');
+    expect(await okractl('wait web')).toMatchObject(failure('SyncError'));
+    expect(await okractl('wait web --operation')).toMatchObject(failure('SyncError'));
+  });
+
+  test('the last line of a wait that times out has the error that held it', async () => {
+    const { scene, okractl } = await appScene();
+    await scene.push(paint('blue'), 'other');
+    await scene.createApp();
+    await scene.reaches(condition('ComparisonError'));
+
+    expect((await okractl('wait web --timeout 200ms')).stderr).toMatch(
+      /timed out .*its sync status is Unknown; ComparisonError: .*path web does not exist\n$/,
+    );
   });
 
   test('a closed window refuses a sync, and allows a dry run', async () => {
@@ -182,7 +249,7 @@ describe('syncing', () => {
     await scene.deliver([deployment('api')]);
 
     const wait = start('wait web');
-    await expect.poll(() => wait.stderr).toContain('it is Progressing');
+    await expect.poll(() => wait.stderr).toContain('its health is Progressing');
     await scene.makeReady('api');
 
     expect(await wait.finished).toMatchObject({ status: 0, stdout: containing('Health Status:      Healthy') });
@@ -195,7 +262,9 @@ describe('syncing', () => {
 
     let sync;
     await scene.whileStopped(async () => {
-      expect(await okractl('sync web --timeout 200ms')).toMatchObject(silence);
+      const timedOut = await okractl('sync web --timeout 200ms');
+      expect(timedOut).toMatchObject(silence);
+      expect(timedOut.stderr).toContain('the request stays');
       expect(await ok('terminate-op web')).toContain('withdrawn');
       await ok('wait web');
 
@@ -247,13 +316,25 @@ describe('deleting', () => {
     const { scene, ok } = await appScene();
     await scene.deliver([...paint('blue'), job('backup', { hook: 'PreDelete' })], { metadata: CASCADE });
 
-    await ok('delete web --yes');
+    expect(await ok('delete web --yes')).toMatch(/^application 'web' deletion has begun; /);
     await scene.appears('Job', 'backup');
     await scene.reaches(condition('DeletionWarning'));
     await ok('delete web --cascade=false --wait');
 
     expect([await scene.app(), await colour(scene)]).toEqual([undefined, 'blue']);
     expect((await scene.live('Job', 'backup')).metadata.finalizers ?? []).toEqual([]);
+  });
+
+  test('one outside the control namespace is held, and its hint releases that very Application', async () => {
+    const { scene, ok } = await appScene({ isAstray: true });
+    await scene.createApp({ metadata: CASCADE });
+    await scene.deleteApp();
+
+    const hint = `delete ${scene.control}/web --cascade=false`;
+    await scene.reaches(condition('DeletionError', `okractl app ${hint}`));
+
+    expect(await ok(hint)).toBe("application 'web' deleted\n");
+    expect(await scene.app()).toBeUndefined();
   });
 
   test('with no controller, a cascade keeps its hooks for later, and an Application can still be released', async () => {

@@ -171,7 +171,12 @@ test('a restart is no drift, and outlasts self-heal and a later sync', async () 
     stderr: containing('would undo'),
   });
 
-  await ok('actions run web restart --kind Deployment --resource-name api');
+  expect(await okractl('actions run web restart --kind Deployment --resource-name ap')).toMatchObject({
+    status: 1,
+    stderr: containing('with kind Deployment, name ap;'),
+  });
+
+  await ok('actions run web restart --kind deployment --resource-name api');
   const { annotations } = (await scene.live('Deployment', 'api')).spec.template.metadata;
   expect(annotations).toEqual({ [restartedAt]: expect.any(String) });
 

@@ -31,9 +31,9 @@ function startApp(args: string[]) {
 }
 
 /** A command line is split at its spaces. */
-export async function appScene() {
+export async function appScene(options = {}) {
   const cluster = await managementCluster();
-  const scene = await deliveryScene(cluster);
+  const scene = await deliveryScene(cluster, options);
 
   const argsOf = (line: string) => ['--kubeconfig', cluster.kubeconfig, '-n', scene.control, ...line.split(' ')];
   const start = (line: string) => startApp(argsOf(line));

@@ -37,7 +37,8 @@ export const condition = (type, text = '') => ({
 export const waiting = (text) => ({ operationState: { phase: 'Running', message: containing(text) } });
 export const failed = (text) => ({ operationState: { phase: 'Failed', message: containing(text) } });
 
-export async function deliveryScene(cluster, { waveDelayMs = 0, syncPeriodMs = 200 } = {}) {
+/** With `isAstray`, the controller's control namespace is not the one that the Applications are in. */
+export async function deliveryScene(cluster, { waveDelayMs = 0, syncPeriodMs = 200, isAstray = false } = {}) {
   const [control, namespace] = ['control', 'work'].map((role) => `${role}-${randomBytes(4).toString('hex')}`);
   const [repo, recorder] = await Promise.all([
     freshRepository(),
@@ -58,7 +59,7 @@ export async function deliveryScene(cluster, { waveDelayMs = 0, syncPeriodMs = 2
       [
         projectController(),
         deliveryController({
-          controlNamespace: control,
+          controlNamespace: isAstray ? namespace : control,
           syncPeriodMs,
           waveDelayMs,
           clusters,

@@ -83,7 +83,7 @@ function showCommands(): Command[] {
     withOptions(appVerb('get', 'show an Application and its resources', '<app>'), formatOption(), sourceOptions())
       .option('--refresh', 'have okrad ask the repositories first')
       .option('--hard-refresh', 'have it render again too')
-      .option('--show-operation', 'show the last sync')
+      .option('--show-operation', 'show the last sync even if it succeeded')
       .option('--show-params', 'show the Helm parameters')
       .addOption(timeoutOption())
       .action(running(showing, 'get')),

@@ -1,8 +1,9 @@
 // `app delete`.
 
 import type { Application } from '../../api/application.ts';
+import { keyOf } from '../../api/object.ts';
 import { TRACKING_ANNOTATION } from '../../domain/application/tracking.ts';
-import { deleteAlone, deleteWithResources, type Deletion } from '../../operations/app/delete.ts';
+import { deleteAlone, deleteWithResources, remains, type Deletion } from '../../operations/app/delete.ts';
 import { scopeOf, type Scope } from '../../operations/app/scope.ts';
 import { listApps, readApp } from '../../operations/app/store.ts';
 import { untilGone } from '../../operations/app/wait.ts';
@@ -57,7 +58,10 @@ export async function remove(call: Call): Promise<void> {
     });
   }
 
-  for (const { metadata } of apps) say(`application '${metadata.name}' deleted`);
+  for (const app of apps) {
+    const begun = `deletion has begun; \`okractl app wait ${keyOf(app.metadata)} --delete\` follows it`;
+    say(`application '${app.metadata.name}' ${(await remains(control, app)) ? begun : 'deleted'}`);
+  }
 }
 
 function linesOf(apps: Application[], { counts, children, volumes, namespaces, doubtful }: Scope): string[] {

@@ -75,6 +75,8 @@ export async function get({ command, control, name }: Call): Promise<void> {
 
 export async function history({ command, control, name }: Call): Promise<void> {
   const entries = (await readApp(control, name)).status?.history ?? [];
+  if (entries.length === 0) tellProgress(`Application ${name} has no history; a full sync that succeeds adds an entry`);
+
   if (command.opts<FormatFlags>().output === 'id') {
     printRows(entries.map(({ id }) => [String(id)]));
     return;

@@ -3,7 +3,6 @@
 import type { Operation, RetryStrategy } from '../../api/application-operation.ts';
 import type { Application } from '../../api/application.ts';
 import { Reviews } from '../../clients/kube/reviews.ts';
-import { countOf } from '../../controllers/discovery/notices.ts';
 import { inspecting, originOf } from '../../operations/app/inspection.ts';
 import {
   failureOf,
@@ -86,7 +85,7 @@ export async function sync(call: Call): Promise<void> {
       report(finished, flags);
 
       const left = leftToPrune(finished);
-      if (left > 0) throw appError(name, `${countOf(left, 'resource')} ${left === 1 ? 'requires' : 'require'} pruning`);
+      if (left !== undefined) throw appError(name, left);
     }
   });
 }

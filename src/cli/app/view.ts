@@ -1,6 +1,6 @@
 // An Application as Argo CD's commands print it.
 
-import type { Operation, OperationState } from '../../api/application-operation.ts';
+import { isUnderWay, type Operation, type OperationState } from '../../api/application-operation.ts';
 import { revisionsOf, sourcesOf, type Source } from '../../api/application-source.ts';
 import { isAutomated, projectNameOf, type Application } from '../../api/application.ts';
 import { keyOf } from '../../api/object.ts';
@@ -12,6 +12,7 @@ import { printObject } from '../output.ts';
 import { printable } from '../printable.ts';
 
 export interface Extras {
+  /** Show the last sync even if it succeeded. */
   operation?: boolean | undefined;
   /** The source whose parameters to show. */
   parametersOf?: Source | undefined;
@@ -39,7 +40,7 @@ export function printApp(app: Application, format: string, extras: Extras = {}):
   const { conditions = [], operationState } = app.status ?? {};
   printFields(summaryOf(app, extras.window));
 
-  if (extras.operation && operationState) {
+  if (operationState && (extras.operation || operationState.phase !== 'Succeeded')) {
     console.log();
     printFields(operationFields(operationState));
   }
@@ -99,10 +100,19 @@ function summaryOf(app: Application, window: string | undefined): Field[] {
     [spec.sources?.length ? 'Sources:' : 'Source:', ''],
     ...sources.flatMap(sourceFields),
     ['SyncWindow:', window],
-    ['Sync Policy:', isAutomated(app) ? `Automated${spec.syncPolicy?.automated?.prune ? ' (Prune)' : ''}` : 'Manual'],
+    ['Sync Policy:', policyOf(app)],
     ['Sync Status:', syncStatus + link],
     ['Health Status:', status.health?.status ?? 'Unknown'],
   ];
+}
+
+function policyOf(app: Application): string {
+  if (!isAutomated(app)) return 'Manual';
+
+  const { prune, selfHeal } = app.spec.syncPolicy?.automated ?? {};
+  const settings = [prune && 'Prune', selfHeal && 'Self-heal'].filter(Boolean);
+
+  return settings.length > 0 ? `Automated (${settings.join(', ')})` : 'Automated';
 }
 
 function sourceFields({ repoURL, targetRevision = '', path, chart, ref, helm, kustomize }: Source): Field[] {
@@ -117,7 +127,11 @@ function sourceFields({ repoURL, targetRevision = '', path, chart, ref, helm, ku
   ];
 }
 
-function operationFields({ phase, startedAt, finishedAt, message, syncResult }: OperationState): Field[] {
+function operationFields(state: OperationState): Field[] {
+  const { phase, startedAt, message, syncResult } = state;
+
+  // Between retries, the field has the end of the last attempt.
+  const finishedAt = isUnderWay(state) ? undefined : state.finishedAt;
   const elapsedMs = (finishedAt ? Date.parse(finishedAt) : Date.now()) - Date.parse(startedAt);
 
   return [

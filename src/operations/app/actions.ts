@@ -45,7 +45,12 @@ export async function restart(
 ): Promise<void> {
   const actions = await listActions(inspection, pattern);
 
-  if (actions.length === 0) throw new Error('it has no such Deployment, StatefulSet, DaemonSet or Rollout');
+  if (actions.length === 0) {
+    const asked = Object.entries({ ...pattern }).flatMap(([field, value]) => (value ? `${field} ${value}` : []));
+    throw new Error(
+      `it has no Deployment, StatefulSet, DaemonSet or Rollout with ${asked.join(', ')}; \`okractl app actions list\` shows what can be restarted`,
+    );
+  }
   if (actions.length > 1 && !all) throw new Error(`${actions.length} resources match; give --resource-name, or --all`);
 
   for (const { target, objection } of actions) {

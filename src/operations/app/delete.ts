@@ -80,6 +80,11 @@ export async function deleteAlone(control: AppControl, apps: Application[], dele
   }
 }
 
+/** Another Application that has taken its name does not count. */
+export async function remains({ client }: AppControl, { metadata }: Application): Promise<boolean> {
+  return (await client.get(applicationKind, metadata))?.metadata.uid === metadata.uid;
+}
+
 /** A parent Application may put a finalizer back at any moment, so the deletion fails if anything has changed. */
 function deleteWith(control: AppControl, app: Application, choose: Choose): Promise<Application | undefined> {
   return againOnConflict(async () => {

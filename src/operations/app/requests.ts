@@ -4,6 +4,7 @@ import type { Operation, RetryStrategy } from '../../api/application-operation.t
 import type { Application } from '../../api/application.ts';
 import type { Resource } from '../../api/resource.ts';
 import { revisionFieldsFor } from '../../controllers/delivery/status.ts';
+import { countOf } from '../../controllers/discovery/notices.ts';
 import { revisionsFor, selectResources, type ResourcePattern, type RevisionChoice } from './selection.ts';
 import { appError } from './store.ts';
 import type { Finished } from './sync.ts';
@@ -75,14 +76,18 @@ export function rollbackOperation(app: Application, id: number | undefined, prun
   return { sync: { ...what, prune, syncOptions, syncStrategy: { apply: {} } } };
 }
 
-export function failureOf({ state: { phase, message } }: Finished): string | undefined {
+export function failureOf({ state: { phase, message } }: Pick<Finished, 'state'>): string | undefined {
   return phase === 'Succeeded' ? undefined : `the sync ended as ${phase}${message ? `: ${message}` : ''}`;
 }
 
-/** How many undeclared resources keep the Application OutOfSync after a sync of everything. */
-export function leftToPrune({ app, state: { operation, syncResult } }: Finished): number {
-  const { dryRun, resources = [] } = operation.sync ?? {};
-  if (dryRun || resources.length > 0 || app.status?.sync?.status === 'Synced') return 0;
+/** Says so if undeclared resources keep the Application OutOfSync after a sync of everything. */
+export function leftToPrune({ app, state: { operation, syncResult } }: Finished): string | undefined {
+  const { dryRun, prune, resources = [] } = operation.sync ?? {};
+  if (dryRun || resources.length > 0 || app.status?.sync?.status === 'Synced') return undefined;
 
-  return syncResult?.resources?.filter(({ status }) => status === 'PruneSkipped').length ?? 0;
+  const left = syncResult?.resources?.filter(({ status }) => status === 'PruneSkipped').length ?? 0;
+  if (left === 0) return undefined;
+
+  const remedy = prune ? `\`okractl app get ${app.metadata.name}\` says what kept each` : 'sync with --prune';
+  return `${countOf(left, 'resource')} ${left === 1 ? 'requires' : 'require'} pruning; ${remedy}`;
 }

@@ -16,7 +16,7 @@ export interface RevisionChoice {
 
 type Named = Pick<ResourceStatus, keyof ResourceRef>;
 
-/** A field that is left out matches everything. */
+/** A field that is left out matches everything, and a kind matches whatever its case. */
 export interface ResourcePattern extends Named {
   isExclusion?: boolean;
 }
@@ -42,8 +42,13 @@ export function revisionsFor(app: Application, choices: RevisionChoice[]): strin
 }
 
 export function matchesPattern(resource: Named, pattern: ResourcePattern): boolean {
-  return (['group', 'kind', 'namespace', 'name'] as const).every(
-    (field) => pattern[field] === undefined || pattern[field] === (resource[field] ?? ''),
+  const isOfKind = pattern.kind === undefined || pattern.kind.toLowerCase() === resource.kind?.toLowerCase();
+
+  return (
+    isOfKind &&
+    (['group', 'namespace', 'name'] as const).every(
+      (field) => pattern[field] === undefined || pattern[field] === (resource[field] ?? ''),
+    )
   );
 }
 

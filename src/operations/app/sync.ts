@@ -7,7 +7,7 @@ import { DELETION_APPROVED_ANNOTATION, type Application } from '../../api/applic
 import { timestamp } from '../../api/object.ts';
 import { describeResource } from '../../api/resource.ts';
 import { appError, changeApp, foreseeScene, readApp, valueFor, type AppControl } from './store.ts';
-import type { Judge } from './watch.ts';
+import type { Judge, Waiting } from './watch.ts';
 
 export interface Request {
   username: string | undefined;
@@ -52,11 +52,18 @@ export function untilFinished(written: Application): Judge<Finished> {
   const { name, uid, generation = 0 } = written.metadata;
   const isOurs = (operation: Operation | undefined): boolean => requestOf(operation) === requestOf(written.operation);
 
+  const terminate = `\`okractl app terminate-op ${name}\``;
+  const lastWords = `the sync goes on, unless you end it with ${terminate}`;
+  const unbegun: Waiting = {
+    state: 'waiting',
+    message: 'waiting for the sync to begin',
+    isUnanswered: true,
+    lastWords: `the request stays, unless you withdraw it with ${terminate}`,
+  };
+
   let hasSeenIt = false;
 
   return (app) => {
-    const unbegun = { state: 'waiting', message: 'waiting for the sync to begin', isUnanswered: true } as const;
-
     // The watch may still be behind the write.
     if (app?.metadata.uid !== uid || !app) {
       if (hasSeenIt) throw appError(name, 'it was deleted before the sync ended');
@@ -70,7 +77,7 @@ export function untilFinished(written: Application): Judge<Finished> {
     if (state && isOurs(state.operation)) {
       const news = newsOf(state);
       return isUnderWay(state)
-        ? { state: 'waiting', message: state.message ?? 'the sync has begun', news }
+        ? { state: 'waiting', message: state.message ?? 'the sync has begun', news, lastWords }
         : { state: 'done', value: { app, state }, news };
     }
 

@@ -1,9 +1,11 @@
 // What a person can wait for. Only a fresh status ends a wait.
 
-import { REFRESH_ANNOTATION, type Application, type ResourceStatus } from '../../api/application.ts';
+import { isAutomated, REFRESH_ANNOTATION, type Application, type ResourceStatus } from '../../api/application.ts';
 import { describeResource } from '../../api/resource.ts';
+import { hasJustEnded } from '../../controllers/delivery/news.ts';
 import { stalenessOf, type Staleness } from '../../domain/application/freshness.ts';
 import { selectResources, type ResourcePattern } from './selection.ts';
+import { conditionText, finalErrorOf, holdOf, isSuperseded, lastFailureOf } from './setbacks.ts';
 import { appError, changeApp, type AppControl } from './store.ts';
 import type { AppWatch, Judge, Waiting } from './watch.ts';
 
@@ -21,6 +23,8 @@ const STANDSTILLS = ['Suspended', 'Degraded'];
 
 export function untilReached(name: string, goal: Goal): Judge<Application> {
   let wasSound = false;
+  let hasSeenAnEnd = false;
+  let previous: Application | undefined;
 
   return (app) => {
     if (!app) throw appError(name, 'it does not exist');
@@ -30,7 +34,13 @@ export function untilReached(name: string, goal: Goal): Judge<Application> {
 
     const hadBeenSound = wasSound;
     wasSound ||= app.status?.health?.status !== 'Degraded';
+    hasSeenAnEnd ||= previous !== undefined && hasJustEnded(previous, app);
+    previous = app;
+
     if (staleness?.reason === 'Unanswered') return waitingOn(app, staleness);
+
+    const setback = staleness ? undefined : judgeSetbacks(app, goal, hasSeenAnEnd);
+    if (setback) return setback;
 
     const subjects = goal.resources ? selectResources(app, goal.resources) : [wholeOf(app)];
     const [lack] = subjects.flatMap((subject) => lackOf(subject, goal) ?? []);
@@ -48,7 +58,37 @@ export function untilReached(name: string, goal: Goal): Judge<Application> {
       throw appError(name, `${titleOf(degraded)} has turned Degraded${causeOf(degraded)}`);
     }
 
-    return { state: 'waiting', message: lack, news: errorsOf(app) };
+    return waitingFor(app, lack);
+  };
+}
+
+/** Throws if the wait has failed. A sync that ended before the wait began counts only through its SyncError. */
+function judgeSetbacks(app: Application, goal: Goal, hasSeenAnEnd: boolean): Waiting | undefined {
+  const { name } = app.metadata;
+
+  // A Degraded resource fails its sync, which is no setback to someone who waits for just that.
+  if (goal.health.includes('Degraded') && app.status?.health?.status === 'Degraded') return undefined;
+
+  const error = finalErrorOf(app);
+  if (error !== undefined) throw appError(name, error);
+
+  const failure = hasSeenAnEnd ? lastFailureOf(app) : undefined;
+  if (failure === undefined) return undefined;
+  if (!isSuperseded(app)) throw appError(name, failure);
+
+  return waitingFor(app, 'waiting for the sync of newer manifests');
+}
+
+function waitingFor(app: Application, lack: string): Waiting {
+  const { metadata, status } = app;
+  const needsPerson = !isAutomated(app) && status?.sync?.status === 'OutOfSync';
+  const remedy = `it has no automated sync, so it waits for \`okractl app sync ${metadata.name}\``;
+
+  return {
+    state: 'waiting',
+    message: needsPerson ? `${lack}; ${remedy}` : lack,
+    news: status?.conditions?.map(conditionText) ?? [],
+    lastWords: holdOf(app) ?? lastFailureOf(app),
   };
 }
 
@@ -113,11 +153,12 @@ function wholeOf({ status }: Application): ResourceStatus {
 /** A resource whose kind has no health counts as Healthy. */
 function lackOf(subject: ResourceStatus, goal: Goal): string | undefined {
   const { status = 'Unknown', health: { status: health = 'Healthy' } = {} } = subject;
+  const its = (aspect: string): string => (subject.kind ? `the ${aspect} of ${titleOf(subject)}` : `its ${aspect}`);
 
-  if (goal.sync && status !== 'Synced') return `${titleOf(subject)} is ${status}`;
+  if (goal.sync && status !== 'Synced') return `${its('sync status')} is ${status}`;
   if (goal.health.length === 0 || goal.health.includes(health)) return undefined;
 
-  return `${titleOf(subject)} is ${health}${causeOf(subject)}`;
+  return `${its('health')} is ${health}${causeOf(subject)}`;
 }
 
 function titleOf(subject: ResourceStatus): string {
@@ -126,8 +167,4 @@ function titleOf(subject: ResourceStatus): string {
 
 function causeOf({ health }: ResourceStatus): string {
   return health?.message ? ` (${health.message})` : '';
-}
-
-function errorsOf({ status }: Application): string[] {
-  return (status?.conditions ?? []).map(({ type, message }) => `${type}: ${message}`);
 }

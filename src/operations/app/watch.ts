@@ -15,6 +15,8 @@ export interface Waiting {
   isUnanswered?: boolean;
   /** Each is told once, before the message. */
   news?: string[];
+  /** Follows the message if time runs out, since a script's log may show only that last line. */
+  lastWords?: string | undefined;
 }
 
 type Verdict<T> = Waiting | { state: 'done'; value: T; news?: string[] };
@@ -111,7 +113,8 @@ export class AppWatch {
   }
 
   /** The reminders come ever more rarely. */
-  async #awaitChange(name: string, { message, isUnanswered }: Waiting, hasChanged: () => boolean): Promise<void> {
+  async #awaitChange(name: string, waiting: Waiting, hasChanged: () => boolean): Promise<void> {
+    const { message, isUnanswered, lastWords } = waiting;
     const since = systemClock.now();
     const remedy = `check that okrad is running, with the control namespace ${this.#namespace}`;
 
@@ -122,9 +125,8 @@ export class AppWatch {
 
       if (isLast) {
         const limit = formatDuration(this.#patience.timeoutMs ?? 0);
-        throw new TimedOut(
-          `Application ${name}: timed out after ${limit}: ${message}${isUnanswered ? `; ${remedy}` : ''}`,
-        );
+        const account = [message, isUnanswered && remedy, lastWords].filter(Boolean).join('; ');
+        throw new TimedOut(`Application ${name}: timed out after ${limit}: ${account}`);
       }
 
       const quiet = formatDuration(quietMs);
