@@ -28,7 +28,7 @@ const showing = (): Promise<typeof import('./show.ts')> => import('./show.ts');
 const syncing = (): Promise<typeof import('./sync.ts')> => import('./sync.ts');
 
 export function appCommand(): Command {
-  const app = new Command('app').description('work with Applications');
+  const app = new Command('app');
 
   const commands = [
     ...editCommands(),

@@ -10,7 +10,7 @@ import { specOf, withSpecOptions, type SpecFlags } from './spec-options.ts';
 import { windowsCommand } from './windows-command.ts';
 
 export function projCommand(): Command {
-  const proj = new Command('proj').description('work with AppProjects, which limit what Applications may do');
+  const proj = new Command('proj');
 
   const commands = [
     createCommand(),
