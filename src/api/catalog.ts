@@ -10,6 +10,8 @@ import { checkKind } from './check.ts';
 import { clusterSetKind } from './cluster-set.ts';
 import { crdOf, type Crd } from './crd.ts';
 import { experimentKind } from './experiment.ts';
+import { freezeKind } from './freeze.ts';
+import { handoverKind } from './handover.ts';
 import type { CustomKind } from './kind.ts';
 import { nlbConfigKind } from './nlb-config.ts';
 import { pauseKind } from './pause.ts';
@@ -26,6 +28,8 @@ export const CUSTOM_KINDS: CustomKind[] = [
   cellKind,
   pauseKind,
   blocklistKind,
+  handoverKind,
+  freezeKind,
   albConfigKind,
   nlbConfigKind,
   route53ConfigKind,

@@ -66,3 +66,14 @@ export const HOOK_FINALIZER = 'argocd.argoproj.io/hook-finalizer';
 
 /** On okrad's Lease: the namespaces that its holder works in, as `a,b` or `*`. */
 export const WATCHED_NAMESPACES_ANNOTATION = 'okra.mumo.co/watched-namespaces';
+
+/** On a cluster Secret, followed by a Cell's name: a `ClusterRole`. */
+export const ROLE_LABEL_PREFIX = 'role.okra.mumo.co/';
+
+export type ClusterRole = 'candidate' | 'stable' | 'draining' | 'retired';
+
+/** On a cluster Secret, followed by a Cell's name, `"true"`: this cluster runs that Cell's active-only workloads. */
+export const ACTIVE_LABEL_PREFIX = 'active.okra.mumo.co/';
+
+/** On a workload: the name of the Cell in whose active cluster alone it runs. */
+export const ACTIVE_ONLY_LABEL = 'okra.mumo.co/active-only';

@@ -48,9 +48,9 @@ export interface Watch {
 
 /**
  * `owner`: the object that controls it. `namesake`: the one with its name and namespace. `namespace`: all in its
- * namespace, or all there are when it has none.
+ * namespace, or all there are when it has none. `all`: all there are.
  */
-export type Concerns = 'owner' | 'namesake' | 'namespace';
+export type Concerns = 'owner' | 'namesake' | 'namespace' | 'all';
 
 export interface Access {
   kind: Kind;

@@ -94,9 +94,11 @@ export class ControllerLoop {
   #enqueueConcerned({ kind, concerns }: Watch, changed: KubeObject): void {
     const ownKind = this.#controller.kind;
 
-    if (concerns === 'namespace') {
+    if (concerns === 'namespace' || concerns === 'all') {
+      const namespace = concerns === 'all' ? undefined : changed.metadata.namespace;
+
       // The reconciler decides whether an object's own change wakes it.
-      this.#enqueueNamespace(changed.metadata.namespace, kind === ownKind ? keyOf(changed.metadata) : undefined);
+      this.#enqueueNamespace(namespace, kind === ownKind ? keyOf(changed.metadata) : undefined);
       return;
     }
 
