@@ -2,6 +2,7 @@
 
 import { albConfigKind } from './alb-config.ts';
 import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from './analysis.ts';
+import { applicationSetKind } from './application-set.ts';
 import { applicationKind } from './application.ts';
 import { awsBindingKind } from './aws-binding.ts';
 import { blocklistKind } from './blocklist.ts';
@@ -16,6 +17,7 @@ import type { CustomKind } from './kind.ts';
 import { nlbConfigKind } from './nlb-config.ts';
 import { pauseKind } from './pause.ts';
 import { projectKind } from './project.ts';
+import { promotionKind } from './promotion.ts';
 import { route53ConfigKind } from './route53-config.ts';
 import { targetGroupSetKind } from './target-group-set.ts';
 import { targetGroupKind } from './target-group.ts';
@@ -39,7 +41,9 @@ export const CUSTOM_KINDS: CustomKind[] = [
   experimentKind,
   checkKind,
   applicationKind,
+  applicationSetKind,
   projectKind,
+  promotionKind,
 ];
 
 export function allCrds(): Crd[] {

@@ -16,7 +16,7 @@ export const OKRACTL_MENU: MenuEntry[] = [
   },
   {
     name: 'status',
-    description: 'say how a Cell stands; exit 0 only if it is Healthy',
+    description: 'say how a Cell or Promotion stands; exit 0 only if it has ended well',
     load: async () => (await import('./status/command.ts')).statusCommand(),
   },
   {
@@ -24,21 +24,46 @@ export const OKRACTL_MENU: MenuEntry[] = [
     description: "list the turns of a Cell's rollouts, oldest first",
     load: async () => (await import('./history/command.ts')).historyCommand(),
   },
-  request('promote', 'pass the step that the rollout is at'),
-  request('abort', 'return all traffic to the stable version, and block the new one'),
-  request('retry', 'start a stopped rollout again, or repeat the analysis that holds it'),
+  request('promote', 'pass the step that a Cell is at, or approve the stage of a Promotion'),
+  request('abort', 'return traffic to the stable version and block the new one, or stop a Promotion'),
+  request('retry', 'start a stopped rollout or Promotion again, or repeat the analysis that holds it'),
   request('rollback', 'give all traffic to the previous stable version, and block the current one'),
-  request('pause', 'hold the rollout where it is'),
-  request('resume', 'let a paused rollout go on'),
+  request('pause', 'hold a rollout or Promotion where it is'),
+  request('resume', 'let a paused rollout or Promotion go on'),
   {
     name: 'unblock',
     description: "take a version off a Cell's blocklist; if it is the newest, it rolls out again",
     load: async () => (await import('./unblock/command.ts')).unblockCommand(),
   },
   {
+    name: 'handover',
+    description: 'end the wait for a cluster that cannot release its work',
+    load: async () => (await import('./handover/command.ts')).handoverCommand(),
+  },
+  {
+    name: 'freeze',
+    description: 'stop rollouts, promotions and automated syncs',
+    load: async () => (await import('./freeze/command.ts')).freezeCommand(),
+  },
+  {
+    name: 'unfreeze',
+    description: 'end a freeze',
+    load: async () => (await import('./freeze/command.ts')).unfreezeCommand(),
+  },
+  {
     name: 'app',
     description: 'work with Applications',
     load: async () => (await import('./app/command.ts')).appCommand(),
+  },
+  {
+    name: 'appset',
+    description: 'work with ApplicationSets, which generate Applications',
+    load: async () => (await import('./appset/command.ts')).appsetCommand(),
+  },
+  {
+    name: 'fleet',
+    description: 'bring a group of Applications to one revision',
+    load: async () => (await import('./fleet/command.ts')).fleetCommand(),
   },
   {
     name: 'proj',

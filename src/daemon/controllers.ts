@@ -12,6 +12,10 @@ import { pauseController } from '../controllers/cell/pause-controller.ts';
 import { deliveryController } from '../controllers/delivery/controller.ts';
 import { projectController } from '../controllers/delivery/project-controller.ts';
 import { discoveryControllers } from '../controllers/discovery/controllers.ts';
+import { freezeController } from '../controllers/fleet/freeze-controller.ts';
+import { promotionController } from '../controllers/fleet/promotion/controller.ts';
+import { applicationSetController } from '../controllers/fleet/sets/controller.ts';
+import { handoverController } from '../controllers/handover/controller.ts';
 import { albController, nlbController, route53Controller } from '../controllers/traffic/controller.ts';
 import { ClusterAccess } from '../runtime/clusters/access.ts';
 import type { Controller } from '../runtime/controller.ts';
@@ -36,29 +40,29 @@ export function allControllers(settings: ControllerSettings, aws: Aws, engine: A
   const { connection, controlNamespace, syncPeriodMs, allowExec, delivers = true, waveDelayMs = 0 } = settings;
   const clusters = new ClusterAccess({ aws, clock: systemClock, home: connection, controlNamespace, allowExec });
   const providers = { aws, controlNamespace, environment: process.env };
+  const sources = new Sources({ clock: systemClock });
+  const fleet = { controlNamespace, syncPeriodMs, sources, analysis: engine.mode };
 
   return [
     ...discoveryControllers({ aws, clusters, policy: { controlNamespace, allowExec }, syncPeriodMs }),
-    cellController({ analysis: engine.mode }),
+    cellController({ analysis: engine.mode, controlNamespace }),
+    handoverController({ controlNamespace, syncPeriodMs, clusters }),
     pauseController(),
     blocklistController(),
     albController({ aws, syncPeriodMs }),
     nlbController({ aws, syncPeriodMs }),
     route53Controller({ aws, syncPeriodMs }),
     checkController(providers),
+    freezeController({ controlNamespace }),
+    promotionController(fleet),
     ...(engine.mode === 'builtin'
       ? [analysisController({ ...engine, ...providers }), experimentController(engine)]
       : []),
     ...(delivers
       ? [
           projectController(),
-          deliveryController({
-            controlNamespace,
-            syncPeriodMs,
-            waveDelayMs,
-            clusters,
-            sources: new Sources({ clock: systemClock }),
-          }),
+          deliveryController({ controlNamespace, syncPeriodMs, waveDelayMs, clusters, sources }),
+          applicationSetController(fleet),
         ]
       : []),
   ];

@@ -2,7 +2,6 @@
 
 import type { Command } from 'commander';
 import { analysisRunKind } from '../../api/analysis.ts';
-import { applicationKind } from '../../api/application.ts';
 import { CUSTOM_KINDS } from '../../api/catalog.ts';
 import { chooseAnalysisEngine, type AnalysisEngine } from '../../daemon/analysis-engine.ts';
 import { allControllers } from '../../daemon/controllers.ts';
@@ -35,12 +34,14 @@ export async function workingController(
   command: Command,
   declared: Controller,
 ): Promise<Controller> {
-  if ([declared, ...declared.watches].some(({ kind }) => kind === applicationKind)) {
+  const withoutDelivery = { ...place, settings: { ...place.settings, delivers: false } };
+
+  if (!controllerOf(withoutDelivery, BUILTIN, declared.kind)) {
     const { mode, why } = await chooseDeliveryEngine(
       place.client,
       command.optsWithGlobals<StepFlags>().delivery ?? 'auto',
     );
-    if (mode === 'external') throw new Error(`Applications are left to Argo CD, because ${why}`);
+    if (mode === 'external') throw new Error(`${declared.kind.kind}s are left to Argo CD, because ${why}`);
   }
 
   const needsEngine = [declared, ...declared.watches].some(({ kind }) => kind === analysisRunKind);

@@ -22,7 +22,12 @@ import type { Snapshot } from './snapshot.ts';
 
 const CONFIG_KINDS = [albConfigKind, nlbConfigKind, route53ConfigKind];
 
-export function cellController({ analysis }: { analysis: Snapshot['engine'] }): Controller<Cell> {
+export function cellController({
+  analysis,
+}: {
+  analysis: Snapshot['engine'];
+  controlNamespace?: string;
+}): Controller<Cell> {
   return {
     name: 'cell',
     kind: cellKind,
