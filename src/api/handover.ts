@@ -12,14 +12,22 @@ const spec = z.object({
     .describe('Those that may be active. The active one stays so while it is listed; else the first is chosen.'),
 });
 
+export const forceAnswer = z.object({
+  id: z.string(),
+  result: z.enum(['Accepted', 'Refused']),
+  message: z.string().describe('What was done, or why not.'),
+});
+
 const status = commonStatus.extend({
   active: z.string().optional().describe('The cluster that carries the label, or is about to.'),
   releasing: z.array(z.string()).optional().describe('Clusters that have lost it, and whose work may still run.'),
+  lastRequest: forceAnswer.optional().describe('The answer to the last `okractl handover force`.'),
 });
 
 const schema = kubeObject.extend({ spec, status: status.optional() });
 
 export type Handover = z.infer<typeof schema>;
+export type ForceAnswer = z.infer<typeof forceAnswer>;
 
 export const handoverKind: CustomKind<Handover> = {
   ...OKRA_KIND,
