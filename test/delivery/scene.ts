@@ -21,6 +21,7 @@ const PATHS = {
   AppProject: '/apis/argoproj.io/v1alpha1',
   Deployment: '/apis/apps/v1',
   Job: '/apis/batch/v1',
+  CronJob: '/apis/batch/v1',
   Ingress: '/apis/networking.k8s.io/v1',
 };
 

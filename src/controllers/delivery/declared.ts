@@ -7,6 +7,7 @@ import { describeResource, refOf, resourceKey, type Resource, type ResourceRef }
 import { accept, refuse, type Result } from '../../base/result.ts';
 import { meantAnnotation } from '../../domain/application/annotations.ts';
 import type { IsExcluded } from '../../domain/application/exclusions.ts';
+import { activeOnlyProblem, misplacedLabel } from '../../domain/application/hold.ts';
 import { optionsOf } from '../../domain/application/options.ts';
 import { roleOf, type Role } from '../../domain/application/role.ts';
 import { marksFor, withMarks, type Tracking } from '../../domain/application/tracking.ts';
@@ -83,6 +84,9 @@ export function declare(
     if (!role.ok) return refuse(`${title}: ${role.problem}`);
 
     warnings.push(...annotationWarnings(object, title));
+
+    const misplaced = misplacedLabel(object);
+    if (misplaced !== undefined) warnings.push({ type: 'ActiveOnlyWarning', message: `${title}: ${misplaced}` });
 
     const key = ref.name === '' ? String(index) : resourceKey(ref);
     if (byKey.has(key)) {
@@ -168,6 +172,9 @@ function readRole(object: Resource, kind: Kind | undefined): Result<Role> {
   if (kind?.namespaced && namespace === '') {
     return refuse('it needs a namespace; give it one, or set spec.destination.namespace');
   }
+
+  const problem = activeOnlyProblem(object, role.value);
+  if (problem !== undefined) return refuse(problem);
 
   const options = optionsOf(object, {});
   return options.ok ? role : options;

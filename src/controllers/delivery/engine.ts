@@ -14,6 +14,7 @@ import type { Context, Outcome } from '../../runtime/controller.ts';
 import type { Sources } from '../../runtime/sources/sources.ts';
 import { ClusterPool } from './cluster/pool.ts';
 import { release } from './deletion/release.ts';
+import { Keeper, type HoldMemory } from './hold/keeper.ts';
 import { Judge } from './judge.ts';
 import { Ledger } from './ledger.ts';
 import { forgetMetrics, notePass } from './metrics.ts';
@@ -40,7 +41,7 @@ export class Engine {
   readonly #targets: Targets;
   readonly #scripts = new Scripts();
   readonly #judge = new Judge(this.#scripts);
-  readonly #memories = new Map<string, OperationSetting['memory']>();
+  readonly #memories = new Map<string, OperationSetting['memory'] & HoldMemory>();
 
   constructor(settings: DeliverySettings) {
     this.#settings = settings;
@@ -58,10 +59,12 @@ export class Engine {
     if (heedTermination(ledger, startedAt)) await ledger.save();
 
     const surroundings = await readSurroundings(context.cache, this.#settings.controlNamespace);
-    const visit = this.open(ledger, surroundings, context);
-    const wakeAt = app.metadata.deletionTimestamp
-      ? await release(visit, ledger, this.#isClusterGone(app, surroundings), context)
-      : await this.#deliver(visit, ledger, memory, context);
+    const visit = this.#open(ledger, surroundings, memory, context);
+    const work = (): Promise<number | undefined> =>
+      app.metadata.deletionTimestamp
+        ? release(visit, ledger, this.#isClusterGone(app, surroundings), context)
+        : this.#deliver(visit, ledger, memory, context);
+    const wakeAt = await (visit.ok ? visit.value.keeper.during(work) : work());
 
     const server = visit.ok ? visit.value.scene.destination.server : (app.spec.destination.server ?? '');
     notePass(app, { app: ledger.stored, server }, (context.clock.now() - startedAt) / 1000);
@@ -69,7 +72,7 @@ export class Engine {
   }
 
   /** Makes no call. */
-  open(ledger: Ledger, surroundings: Surroundings, context: Context): Result<Visit> {
+  #open(ledger: Ledger, surroundings: Surroundings, memory: HoldMemory, context: Context): Result<Visit> {
     const { controlNamespace, syncPeriodMs } = this.#settings;
     const { cache, clock, mayWrite, wake } = context;
     const app = ledger.stored;
@@ -86,7 +89,9 @@ export class Engine {
     if (!cluster.ok) return cluster;
 
     const surveyor = new Surveyor(scene.value, { cluster: cluster.value, tenant, judge: this.#judge, cache });
-    return accept({ scene: scene.value, cluster: cluster.value, surveyor, targets: this.#targets, ledger, context });
+    const place = { scene: scene.value, cluster: cluster.value, surveyor, context };
+
+    return accept({ ...place, keeper: new Keeper(place, memory), targets: this.#targets, ledger });
   }
 
   forget(ref: ObjectRef): void {

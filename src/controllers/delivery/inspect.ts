@@ -116,8 +116,10 @@ export class Inspection {
 
   /** As a sync would apply them, hooks included, and masked. */
   async declared(manifests: Manifests): Promise<Resource[]> {
-    const { resources = [], hooks = [] } = (await this.#look(manifests)).declarations ?? {};
-    return [...resources, ...hooks].map(({ object }) => this.masked(object));
+    const { items, declarations } = await this.#look(manifests);
+    const objects = [...items.map(({ wanted }) => wanted), ...(declarations?.hooks ?? []).map(({ object }) => object)];
+
+    return objects.map((object) => this.masked(object));
   }
 
   /** What would make the Application OutOfSync, if `manifests` were its sources. */

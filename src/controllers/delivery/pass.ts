@@ -19,7 +19,7 @@ const AFTER_SILENCE_MS = 5000;
 
 /** Resolves to the time by which to come back. */
 export async function deliver(visit: Visit, sighting: Sighting, setting: Setting): Promise<number | undefined> {
-  const { ledger, context, surveyor } = visit;
+  const { ledger, context, surveyor, keeper } = visit;
   const { clock } = context;
 
   let sight = await takeOver(visit, sighting);
@@ -45,6 +45,7 @@ export async function deliver(visit: Visit, sighting: Sighting, setting: Setting
       hooks: sight.snapshot?.hooks,
       checkedAt: sighting.checkedAt,
     });
+    await keeper.follow();
     sight = await observe(visit, sighting);
 
     // The write that ends a sync also shows what it achieved, so nobody reads an old status beside a new result.
@@ -128,9 +129,14 @@ function automate({ scene, ledger, context }: Visit, { target, snapshot }: Sight
   );
 }
 
-function report({ ledger, scene, context }: Visit, sight: Sight, more: (Finding | undefined)[]): void {
+function report({ ledger, scene, keeper, context }: Visit, sight: Sight, more: (Finding | undefined)[]): void {
   const warnings = scene.project.warnings.map((message) => ({ type: 'ProjectWarning', message }));
-  const findings = [...sight.findings, ...more.filter((finding) => finding !== undefined), ...warnings];
+  const findings = [
+    ...sight.findings,
+    ...keeper.findings,
+    ...more.filter((finding) => finding !== undefined),
+    ...warnings,
+  ];
 
   ledger.status = describeApplication(ledger.draft, { ...sight, findings }, context.clock.now());
 

@@ -23,7 +23,9 @@ export interface Present extends Found {
 export interface Item extends Found {
   declared: Declared;
   inSync: boolean;
-  /** The declared object, less what must stay as others have set it. */
+  /** The declared object, held if it is active-only and may not run. */
+  wanted: Resource;
+  /** That, less what must stay as others have set it. */
   toApply: Resource;
   /** The Application that tracks it, and declares it too. */
   sharedWith: string | undefined;

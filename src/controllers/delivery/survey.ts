@@ -5,6 +5,8 @@ import type { Kind } from '../../api/kind.ts';
 import { refOf, resourceKey, type Resource, type ResourceRef } from '../../api/resource.ts';
 import { accept, refuse, type Result } from '../../base/result.ts';
 import type { Reader } from '../../clients/kube/access.ts';
+import { activeOnlyCellOf, holdableKindOf } from '../../domain/application/active-only.ts';
+import { deliveredCellOf, heedingHold, wantedForm } from '../../domain/application/hold.ts';
 import { hookTypesOf } from '../../domain/application/role.ts';
 import { isTrackedBy, trackerOf } from '../../domain/application/tracking.ts';
 import type { Rendering } from '../../domain/application/rendering.ts';
@@ -13,6 +15,8 @@ import { neighboursOf, recordedClaims, sparingNamespaces, type Claims } from './
 import type { Cluster } from './cluster/cluster.ts';
 import type { Tenant } from './cluster/inventory.ts';
 import { declare, type Declarations, type Declared, type KindLookup } from './declared.ts';
+import { readActivity } from './hold/activity.ts';
+import { healthUnderHold } from './hold/health.ts';
 import type { Judge } from './judge.ts';
 import { resourceObjection } from './permission.ts';
 import type { Scene } from './scene.ts';
@@ -96,7 +100,29 @@ export class Surveyor {
   /** Whatever stands under this name, whoever put it there. */
   async find(kind: Kind | undefined, ref: ResourceRef): Promise<Found> {
     const live = kind && (this.#tools.cluster.inventory.find(kind, ref) ?? (await this.#get(kind, ref)));
-    return { ref, kind, live, health: live && (await this.#tools.judge.health(live, this.#scene)) };
+    const health = live && (await this.#tools.judge.health(live, this.#scene));
+
+    const cell = live && deliveredCellOf(live);
+    if (!live || cell === undefined) return { ref, kind, live, health };
+
+    const activity = await readActivity(this.#tools.cache, this.#scene.destination, cell);
+    return { ref, kind, live, health: healthUnderHold(live, health, activity) };
+  }
+
+  /** The Application's active-only workloads. It needs no source, and looks only at kinds that can be held. */
+  async activeOnly(): Promise<Pick<Present, 'kind' | 'live'>[]> {
+    const { cluster, tenant } = this.#tools;
+
+    const unwatched = this.#recordedTypes().filter((type) => holdableKindOf(type) && !this.#kinds.has(idOf(type)));
+    if (unwatched.length > 0) await this.#watch(unwatched);
+
+    return [...this.#kinds.values()].filter(holdableKindOf).flatMap((kind) =>
+      cluster.inventory
+        .labelled(kind, tenant.label)
+        .filter((live) => deliveredCellOf(live) !== undefined && this.isOwn(live))
+        .filter((live) => resourceObjection(refOf(live), this.#scene, cluster) === undefined)
+        .map((live) => ({ kind, live })),
+    );
   }
 
   /** What was read of it from the API server no longer holds. */
@@ -114,12 +140,18 @@ export class Surveyor {
     return neighboursOf(this.#scene, items);
   }
 
-  /** Status names the kinds that earlier revisions had, so that they are watched after a restart too. */
-  async #resolve(declared: Type[]): Promise<KindLookup> {
-    const { cluster, tenant } = this.#tools;
-    const { resources = [], operationState } = this.#scene.app.status ?? {};
+  #resolve(declared: Type[]): Promise<KindLookup> {
+    return this.#watch([...declared, ...this.#recordedTypes()]);
+  }
 
-    const types = [...declared, ...[...resources, ...(operationState?.syncResult?.resources ?? [])].map(typeOf)];
+  /** Status names the kinds that earlier revisions had, so that they are watched after a restart too. */
+  #recordedTypes(): Type[] {
+    const { resources = [], operationState } = this.#scene.app.status ?? {};
+    return [...resources, ...(operationState?.syncResult?.resources ?? [])].map(typeOf);
+  }
+
+  async #watch(types: Type[]): Promise<KindLookup> {
+    const { cluster, tenant } = this.#tools;
     const found = new Map<string, Kind>();
 
     await Promise.all(
@@ -176,23 +208,28 @@ export class Surveyor {
   }
 
   async #item(declared: Declared): Promise<Item> {
-    const { cluster, judge } = this.#tools;
+    const { cluster, judge, cache } = this.#tools;
     const { ref, kind, object } = declared;
 
     const objection = resourceObjection(ref, this.#scene, cluster);
     const found = await this.find(objection === undefined ? kind : undefined, ref);
+
+    const cell = activeOnlyCellOf(object);
+    const activity = cell === undefined ? undefined : await readActivity(cache, this.#scene.destination, cell);
+    const wanted = activity ? wantedForm(object, found.live, activity.state !== 'inactive') : object;
+
     if (!isPresent(found)) {
-      return { ...found, kind, declared, objection, inSync: false, toApply: object, sharedWith: undefined };
+      return { ...found, kind, declared, objection, inSync: false, wanted, toApply: wanted, sharedWith: undefined };
     }
 
     const earlier = this.#items.get(declared);
-    if (earlier?.live === found.live) return earlier;
+    if (earlier?.live === found.live && !activity) return earlier;
 
     const sharedWith = await this.#sharer(found.live);
-    const wanted = withKeptMarks(object, found.live, this.#scene, sharedWith !== undefined);
-    const comparison = await judge.compare(wanted, found, this.#scene, cluster);
+    const marked = withKeptMarks(wanted, found.live, this.#scene, sharedWith !== undefined);
+    const comparison = heedingHold(await judge.compare(marked, found, this.#scene, cluster), wanted, found.live);
 
-    const item = { ...found, ...comparison, declared, objection, sharedWith };
+    const item = { ...found, ...comparison, declared, wanted, objection, sharedWith };
     this.#items.set(declared, item);
     return item;
   }

@@ -5,6 +5,7 @@ import { KubeError } from '../../clients/kube/errors.ts';
 import type { Context } from '../../runtime/controller.ts';
 import { couldReceive, mayHaveUnrecordedClaims, renderedKeys } from './claims.ts';
 import type { Cluster } from './cluster/cluster.ts';
+import type { Keeper } from './hold/keeper.ts';
 import type { Ledger } from './ledger.ts';
 import { setScene, type Scene } from './scene.ts';
 import type { Present } from './snapshot.ts';
@@ -15,6 +16,7 @@ export interface Visit {
   scene: Scene;
   cluster: Cluster;
   surveyor: Surveyor;
+  keeper: Keeper;
   targets: Targets;
   ledger: Ledger;
   context: Context;

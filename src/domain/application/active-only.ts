@@ -3,13 +3,16 @@
 import type { Kind } from '../../api/kind.ts';
 import { ACTIVE_LABEL_PREFIX, ACTIVE_ONLY_LABEL } from '../../api/labels.ts';
 import type { KubeObject } from '../../api/object.ts';
-import { refOf, resource, type Resource } from '../../api/resource.ts';
+import { resource, type Resource } from '../../api/resource.ts';
 import { childOf } from '../diff/tree.ts';
 
 export interface HoldableKind extends Kind<Resource> {
   /** The field of `spec` that holds it, and the value that does. */
   lever: { field: 'suspend'; held: true } | { field: 'replicas'; held: 0 };
 }
+
+/** `true` while okra holds a workload, and `ending` from just before it checks that it may let go. */
+export const HELD_ANNOTATION = 'okra.mumo.co/held';
 
 const COMMON = { namespaced: true, statusSubresource: true, schema: resource };
 const SUSPENDED = { ...COMMON, lever: { field: 'suspend', held: true } } as const;
@@ -26,13 +29,18 @@ export const HOLDABLE_KINDS: HoldableKind[] = [
 ];
 
 /** Whatever the version of its API. */
-export function holdableKindOf(object: KubeObject): HoldableKind | undefined {
-  const { group, kind } = refOf(object);
-  return HOLDABLE_KINDS.find((holdable) => holdable.kind === kind && holdable.apiVersion.startsWith(`${group}/`));
+export function holdableKindOf({ apiVersion, kind }: Pick<Kind, 'apiVersion' | 'kind'>): HoldableKind | undefined {
+  const holdable = HOLDABLE_KINDS.find((each) => each.kind === kind);
+  return holdable?.apiVersion.split('/')[0] === apiVersion.split('/')[0] ? holdable : undefined;
 }
 
-/** Whether its spec lets it start nothing. Pods and Jobs that it started earlier may still be running. */
+/** Whether it starts nothing, and is not about to. Pods and Jobs that it started earlier may still be running. */
 export function isHeld(object: KubeObject): boolean {
+  return isStopped(object) && object.metadata.annotations?.[HELD_ANNOTATION] !== 'ending';
+}
+
+/** Whether it is suspended or at zero replicas, whoever made it so. */
+export function isStopped(object: KubeObject): boolean {
   const lever = holdableKindOf(object)?.lever;
   return lever !== undefined && childOf(childOf(object, 'spec'), lever.field) === lever.held;
 }

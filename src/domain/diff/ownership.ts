@@ -15,8 +15,17 @@ const MIGRATION_ANNOTATION = 'argocd.argoproj.io/client-side-apply-migration-man
 
 /** The `managedFields` to patch in, or undefined if nothing needs to move. */
 export function transferredFields(live: Resource, trackingLabelKey: string): FieldsEntry[] | undefined {
+  return mergedFields(live, (entry) => moves(entry, live, trackingLabelKey));
+}
+
+/** The same for only what okra itself has patched in as declared, which the server keeps apart from what it applied. */
+export function reclaimedFields(live: Resource): FieldsEntry[] | undefined {
+  return mergedFields(live, (entry) => entry.manager === FIELD_MANAGER && !entry.subresource && !isOurApply(entry));
+}
+
+function mergedFields(live: Resource, isMoving: (entry: FieldsEntry) => boolean): FieldsEntry[] | undefined {
   const entries = live.metadata.managedFields ?? [];
-  const moving = entries.filter((entry) => moves(entry, live, trackingLabelKey));
+  const moving = entries.filter(isMoving);
   if (moving.length === 0) return undefined;
 
   const merged = [...new Set([...entries.filter(isOurApply), ...moving])];

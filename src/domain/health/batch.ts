@@ -1,6 +1,7 @@
 // The health of Jobs and CronJobs.
 
 import type { Resource } from '../../api/resource.ts';
+import { FIELD_MANAGER } from '../diff/fields.ts';
 import { listAt, textAt, trueCondition, valueAt } from './fields.ts';
 import { decidedBy, HEALTHY, progressing, type Checks, type Finding } from './finding.ts';
 
@@ -24,7 +25,14 @@ function cronJob(live: Resource): Finding {
   const scheduled = textAt(live, 'status', 'lastScheduleTime');
   const isRunning = listAt(live, 'status', 'active').length > 0;
 
-  return !isRunning && textAt(live, 'status', 'lastSuccessfulTime') < scheduled
+  return !isRunning && !wasSkipped(live) && textAt(live, 'status', 'lastSuccessfulTime') < scheduled
     ? { status: 'Healthy', message: `its last run, at ${scheduled}, did not succeed` }
     : HEALTHY;
+}
+
+/** okra sets that time when it ends a hold, and no run goes with it. */
+function wasSkipped({ metadata: { managedFields = [] } }: Resource): boolean {
+  return managedFields.some(
+    ({ manager, fieldsV1 }) => manager === FIELD_MANAGER && valueAt(fieldsV1, 'f:status', 'f:lastScheduleTime'),
+  );
 }

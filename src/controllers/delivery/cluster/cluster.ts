@@ -149,6 +149,16 @@ export class Cluster {
     return this.#write(kind, {}, () => this.#client.patch(kind, live.metadata, changes, { fieldManager: 'okra' }));
   }
 
+  /** Like `patch`, for what is declared. An apply removes it again only once `reclaimedFields` has been patched in. */
+  patchDeclared(kind: Kind, live: Resource, changes: object): Promise<Resource> {
+    return this.#write(kind, {}, () => this.#client.patch(kind, live.metadata, changes));
+  }
+
+  /** Fails with a conflict if `live` has changed since it was read. */
+  setStatus(kind: Kind, live: Resource, status: object): Promise<Resource> {
+    return this.#write(kind, {}, () => this.#client.setStatus(kind, live.metadata, status));
+  }
+
   async delete(kind: Kind, live: Resource, propagation: Propagation): Promise<void> {
     const removal = await this.#request(() => this.#client.remove(kind, live.metadata, propagation));
 

@@ -7,6 +7,7 @@ import type { Resource } from '../../../api/resource.ts';
 import { sleep } from '../../../base/clock.ts';
 import type { Propagation } from '../../../clients/kube/client.ts';
 import { isPassing, KubeError } from '../../../clients/kube/errors.ts';
+import { neverStarting } from '../../../domain/application/hold.ts';
 import type { SyncOptions } from '../../../domain/application/options.ts';
 import { trackerOf, withMarks } from '../../../domain/application/tracking.ts';
 import { isPresent } from '../snapshot.ts';
@@ -118,7 +119,8 @@ async function apply(visit: Visit, task: ApplyTask, attempt: string): Promise<Ta
   const recreates = replaces && mayRecreate(task);
   if (live && recreates && runOf(live) !== run) return cluster.delete(kind, live, 'Background').then(() => undefined);
 
-  const object = recreates ? withMarks(task.toApply, { annotations: { [RUN_ANNOTATION]: run } }) : task.toApply;
+  const toApply = neverStarting(task.toApply, live, replaces);
+  const object = recreates ? withMarks(toApply, { annotations: { [RUN_ANNOTATION]: run } }) : toApply;
   const how = { lenient: options.Validate === 'false' };
 
   try {
