@@ -13,7 +13,6 @@ import { lastAttempt, leftovers, type Leftovers } from './children.ts';
 import { lossWarning, noteRepair, repairWarning } from './drift.ts';
 import { followEdits } from './edits.ts';
 import { awaitsUnwatched } from './experiments.ts';
-import { freezeOf, whileFrozen } from './freeze.ts';
 import { outdatedView } from './gates.ts';
 import { headlineOf } from './headline.ts';
 import { departureTimes, joinNewcomers, refreshMembers } from './members.ts';
@@ -31,6 +30,7 @@ import { readSettings } from './settings.ts';
 import type { Situation, Snapshot } from './snapshot.ts';
 import { describeCell, reportOf, type CellFields } from './status.ts';
 import { takeSteps } from './steps.ts';
+import { suspensionOf, whileSuspended } from './suspension.ts';
 import { verdictAt } from './verification.ts';
 import { degraded, type Wait } from './wait.ts';
 
@@ -158,8 +158,8 @@ function advance(situation: Situation, recalled: CellRecord): { record: CellReco
   const apply = (rules: Rule[], start: CellRecord): CellRecord =>
     rules.reduce((record, rule) => rule(situation, record), start);
 
-  const freeze = freezeOf(situation);
-  if (freeze) return { record: whileFrozen(situation, recalled, freeze), headline: freeze };
+  const suspension = suspensionOf(situation);
+  if (suspension) return { record: whileSuspended(situation, recalled, suspension), headline: suspension };
 
   const adoption = recalled.stable ? { record: recalled } : adopt(situation, recalled);
   const stepped = takeSteps(situation, apply(BEFORE_STEPS, adoption.record));

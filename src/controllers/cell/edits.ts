@@ -36,7 +36,7 @@ function hasOtherBackends({ router }: Situation, rollout: Running): boolean {
 }
 
 function whyRepeat({ settings: { background } }: Situation, rollout: Running): string | undefined {
-  if (rollout.overridden) return 'the weights were changed during a freeze';
+  if (rollout.overridden) return 'the weights were changed during a suspension';
 
   const isEdited = rollout.background === 'watched' && background && digestOf(background.analysis) !== rollout.watching;
   return isEdited ? 'the background analysis was edited' : undefined;

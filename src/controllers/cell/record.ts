@@ -45,7 +45,7 @@ const running = attempt.extend({
   plan: z.array(z.string()),
   /** A person skipped all the remaining steps. */
   full: z.boolean().optional(),
-  /** Someone else set the weights during a freeze, so the current step has shown nothing. */
+  /** Someone else set the weights during a suspension, so the current step has shown nothing. */
   overridden: z.boolean().optional(),
   /** An analysis that a person must judge. */
   hold: z.object({ role: z.enum(['step', 'background']), message: z.string() }).optional(),

@@ -190,7 +190,7 @@ class Projection {
     const { copy } = this.#setting;
     const { situation, headline, planned } = this.#grounds;
 
-    // A Cell that is frozen or refused stays so, whatever its analyses go on to measure.
+    // A Cell that is suspended, frozen or refused stays so, whatever its analyses go on to measure.
     const isStuck = headline.phase === 'Degraded' || (headline.phase === 'Paused' && headline.until === undefined);
     const coming = [...planned, routerTime, ...(isStuck ? [] : engineTimes)].filter((time) => time !== undefined);
 

@@ -32,7 +32,7 @@ export function checkDecisions(world: World, seen: Set<string>) {
     onlyFitBackendsGain(change);
     canaryWaitsForReadBack(change);
     canaryWaitsForChecks(change);
-    frozenMeansFrozen(change);
+    suspendedMeansStill(change);
     evidence.check(change);
 
     for (const { result } of after.history) seen.add(result);
@@ -101,7 +101,7 @@ function canaryWaitsForChecks({ snapshot: { cell, checks }, before, after }) {
   }
 }
 
-function frozenMeansFrozen({ site, snapshot: { cell }, router }) {
+function suspendedMeansStill({ site, snapshot: { cell }, router }) {
   if (cell.spec.suspend || site.isHeld(router.read)) expect(site.asked(router.next)).toEqual(site.asked(router.read));
 }
 

@@ -63,7 +63,7 @@ function open(cell: Cell, name: string, objects: RouterObjects): Result<Router> 
   const site = { route: route.value, index, refs, port, services, health: readyEndpoints(objects, { port, refs }) };
 
   const reading = readingOf(site, record);
-  const isFrozen = reading.held || cell.spec?.suspend === true;
+  const isSuspended = reading.held || cell.spec?.suspend === true;
   const drifted = record?.stable !== undefined && differsInShares(site, record) && !unhealthyGainer(site, record);
 
   return accept({
@@ -81,7 +81,7 @@ function open(cell: Cell, name: string, objects: RouterObjects): Result<Router> 
       return { object, id: usable.ok ? accept(object.metadata.name) : usable };
     }),
     describe: (id) => ({ name: id }),
-    write: (next) => nextRoute(cell, site, next, isFrozen),
+    write: (next) => nextRoute(cell, site, next, isSuspended),
   });
 }
 
@@ -136,11 +136,11 @@ function confirmation(site: Site, record: CellRecord | undefined): Pick<Router, 
   return { confirmed: isInEffect ? weights : undefined, delay };
 }
 
-function nextRoute(cell: Cell, site: Site, record: CellRecord, isFrozen: boolean): Replacement | undefined {
+function nextRoute(cell: Cell, site: Site, record: CellRecord, isSuspended: boolean): Replacement | undefined {
   const { route, index } = site;
   const { name } = cell.metadata;
 
-  const keepsRefs = isFrozen || !record.stable || unhealthyGainer(site, record) !== undefined;
+  const keepsRefs = isSuspended || !record.stable || unhealthyGainer(site, record) !== undefined;
   const rules = route.spec.rules?.map((rule, place) =>
     place === index && !keepsRefs ? { ...rule, backendRefs: nextRefs(site, record) } : rule,
   );

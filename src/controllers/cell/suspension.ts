@@ -10,7 +10,7 @@ import { heedDeadline } from './setbacks.ts';
 import type { Situation } from './snapshot.ts';
 import type { Wait } from './wait.ts';
 
-export function freezeOf({ settings, router }: Situation): Wait | undefined {
+export function suspensionOf({ settings, router }: Situation): Wait | undefined {
   if (settings.suspend) {
     return {
       phase: 'Paused',
@@ -23,21 +23,21 @@ export function freezeOf({ settings, router }: Situation): Wait | undefined {
   return router.reading?.held ? { phase: 'Paused', reason: 'RuleHeld', message } : undefined;
 }
 
-/** All that a frozen Cell does. */
-export function whileFrozen(situation: Situation, record: CellRecord, freeze: Wait): CellRecord {
-  return heedDeadline(situation, noteOverride(situation, answerFrozen(situation, record, freeze)), freeze);
+/** All that a suspended Cell does. */
+export function whileSuspended(situation: Situation, record: CellRecord, suspension: Wait): CellRecord {
+  return heedDeadline(situation, noteOverride(situation, answerSuspended(situation, record, suspension)), suspension);
 }
 
 /** An abort is granted if an operator has already moved the traffic by hand, so that it does not come back. */
-function answerFrozen(situation: Situation, record: CellRecord, freeze: Wait): CellRecord {
+function answerSuspended(situation: Situation, record: CellRecord, suspension: Wait): CellRecord {
   const { rollout } = record;
 
   return acknowledge(situation, record, ({ action, version }) => {
     if (action !== 'abort' || !rollout || rollout.version !== version || hasTraffic(situation.router, rollout)) {
-      return refuse(freeze.message);
+      return refuse(suspension.message);
     }
 
-    const message = `${rollout.version} is blocked, and gets no traffic when the freeze ends`;
+    const message = `${rollout.version} is blocked, and gets no traffic when the suspension ends`;
     return accept({ record: blockAborted(situation, record, rollout.version), message });
   });
 }
