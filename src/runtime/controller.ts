@@ -48,9 +48,10 @@ export interface Watch {
 
 /**
  * `owner`: the object that controls it. `namesake`: the one with its name and namespace. `namespace`: all in its
- * namespace, or all there are when it has none. `all`: all there are.
+ * namespace, or all there are when it has none. `all`: all there are. A function gives their keys, for a kind that
+ * changes too often to wake a whole namespace.
  */
-export type Concerns = 'owner' | 'namesake' | 'namespace' | 'all';
+export type Concerns = 'owner' | 'namesake' | 'namespace' | 'all' | ((changed: KubeObject) => string[]);
 
 export interface Access {
   kind: Kind;

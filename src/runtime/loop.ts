@@ -94,6 +94,11 @@ export class ControllerLoop {
   #enqueueConcerned({ kind, concerns }: Watch, changed: KubeObject): void {
     const ownKind = this.#controller.kind;
 
+    if (typeof concerns === 'function') {
+      for (const key of concerns(changed)) this.#queue.add(key);
+      return;
+    }
+
     if (concerns === 'namespace' || concerns === 'all') {
       const namespace = concerns === 'all' ? undefined : changed.metadata.namespace;
 

@@ -8,7 +8,7 @@ import type { Concerns } from './controller.ts';
 
 /** The key of the object of `kind` that owns `changed`, or that shares its name. */
 export function relatedKey(
-  relation: Exclude<Concerns, 'namespace' | 'all'>,
+  relation: Extract<Concerns, 'owner' | 'namesake'>,
   changed: KubeObject,
   kind: Kind,
 ): string | undefined {
