@@ -44,7 +44,7 @@ const gitlabGroup = z.looseObject({
   allBranches,
   includeSubgroups: flag('Also gives the projects of its subgroups.'),
   includeSharedProjects: flag('Also gives projects that are shared with it. Default true.'),
-  includeArchivedRepos: flag('Also gives archived projects.'),
+  includeArchivedRepos: flag('False leaves out archived projects. Default: GitLab lists them with the rest.'),
   topic: text('Only projects with this topic.'),
   ...gitlabAccess.shape,
 });
@@ -66,7 +66,10 @@ export const scmProviderGenerator = z.looseObject({
   azureDevOps: otherProvider,
   awsCodeCommit: otherProvider,
   cloneProtocol: text('`ssh` or `https`, for the parameter `url`. Default `ssh`.'),
-  filters: z.array(repositoryFilter).optional().describe('A filter passes what meets all of its conditions.'),
+  filters: z
+    .array(repositoryFilter)
+    .optional()
+    .describe('A branch must pass one of the filters that name branches or paths, and one of those that do not.'),
 });
 
 const labels = texts('Only those that have all of these labels.');

@@ -10,13 +10,15 @@ import { isLinkLocal, parseHttpUrl, redirectTarget, type AddressRule } from './u
 
 export interface HttpRequest {
   url: string;
-  method: 'GET' | 'POST' | 'PUT';
+  method: 'GET' | 'HEAD' | 'POST' | 'PUT';
   headers?: Record<string, string>;
   body?: string;
   /** Covers everything from the name look-up to the last byte, redirects included. */
   timeoutMs: number;
   /** Accepts any certificate. */
   insecure?: boolean | undefined;
+  /** PEM. These certificates are trusted in place of the system's. */
+  ca?: string | undefined;
   signal: AbortSignal;
 }
 
@@ -70,11 +72,11 @@ async function followRedirects(request: HttpRequest, isForbidden: AddressRule): 
 }
 
 function send(url: URL, request: HttpRequest, isForbidden: AddressRule): Promise<IncomingMessage> {
-  const { method, headers, body, insecure, signal } = request;
+  const { method, headers, body, insecure, ca, signal } = request;
   const open = url.protocol === 'https:' ? tlsRequest : plainRequest;
 
   // Each request has a connection of its own, so none inherits a socket that was opened under other rules.
-  const connection = { agent: false, lookup: guardedLookup(isForbidden), rejectUnauthorized: !insecure };
+  const connection = { agent: false, lookup: guardedLookup(isForbidden), rejectUnauthorized: !insecure, ca };
 
   return new Promise((resolve, reject) => {
     open(url, { method, headers, signal, ...connection }, resolve)
