@@ -7,6 +7,8 @@ import { commonStatus, MESSAGE_COLUMN, PHASE_COLUMN } from './status.ts';
 
 export const FREEZABLE_KINDS = ['Cell', 'Promotion', 'Application', 'ApplicationSet'] as const;
 
+export const LONGEST_REASON = 500;
+
 const MAX_EXCEPTIONS = 100;
 
 const exception = z.object({
@@ -16,7 +18,7 @@ const exception = z.object({
 });
 
 const spec = z.object({
-  reason: z.string().min(1).max(500).describe('Shown by everything that waits for it.'),
+  reason: z.string().min(1).max(LONGEST_REASON).describe('Shown by everything that waits for it.'),
   expireTime: z
     .string()
     .meta({ format: 'date-time' })

@@ -1,7 +1,7 @@
 // Whether a Freeze holds an object back.
 
 import type { Freeze, FreezeException } from '../api/freeze.ts';
-import { timestamp, type KubeObject } from '../api/object.ts';
+import { controllerOf, timestamp, type KubeObject } from '../api/object.ts';
 
 /** The Freezes of an object's own namespace and of the control namespace. */
 export interface Freezes {
@@ -35,7 +35,7 @@ export function endOf({ spec }: Freeze): number | undefined {
   return Number.isNaN(end) ? undefined : end;
 }
 
-function describeFreeze(freeze: Freeze): string {
+export function describeFreeze(freeze: Freeze): string {
   const { name, namespace = '' } = freeze.metadata;
   const end = endOf(freeze);
   const period = end === undefined ? '' : ` until ${timestamp(end)}`;
@@ -43,10 +43,15 @@ function describeFreeze(freeze: Freeze): string {
   return `frozen${period}: ${freeze.spec.reason}; \`okractl unfreeze ${name} -n ${namespace}\` ends that`;
 }
 
-function spares(freeze: Freeze, { kind, metadata }: KubeObject): boolean {
+/** An ApplicationSet's exception covers the Applications that it controls. */
+function spares(freeze: Freeze, object: KubeObject): boolean {
+  const { kind, metadata } = object;
+  const owner = controllerOf(object);
+  const names = [{ kind, name: metadata.name }];
+  if (kind === 'Application' && owner?.kind === 'ApplicationSet') names.push(owner);
+
   const isNamed = (exception: FreezeException): boolean =>
-    exception.kind === kind &&
-    exception.name === metadata.name &&
+    names.some((each) => each.kind === exception.kind && each.name === exception.name) &&
     (exception.namespace ?? freeze.metadata.namespace) === metadata.namespace;
 
   return freeze.spec.except?.some(isNamed) ?? false;

@@ -7,11 +7,11 @@ import { deliveryScene } from '../delivery/scene.ts';
 import { managementCluster } from '../support/servers.ts';
 
 /** `stdout` and `stderr` grow as it runs. */
-function startApp(args: string[]) {
+export function startCommand(command, args: string[]) {
   const running = { stdout: '', stderr: '', finished: undefined };
 
   const spies = [
-    vi.spyOn(process, 'argv', 'get').mockReturnValue(['node', 'okractl', 'app', ...args]),
+    vi.spyOn(process, 'argv', 'get').mockReturnValue(['node', 'okractl', command.name(), ...args]),
     vi.spyOn(process.stdout, 'on').mockReturnThis(),
     vi.spyOn(process.stdout, 'write').mockImplementation((text) => Boolean((running.stdout += text))),
     vi.spyOn(process.stderr, 'write').mockImplementation((text) => Boolean((running.stderr += text))),
@@ -19,7 +19,7 @@ function startApp(args: string[]) {
     vi.spyOn(console, 'error').mockImplementation((text = '') => (running.stderr += `${text}\n`)),
   ];
 
-  running.finished = runCommandLine(createProgram('okractl').addCommand(appCommand())).then(() => {
+  running.finished = runCommandLine(createProgram('okractl').addCommand(command)).then(() => {
     const status = process.exitCode ?? 0;
 
     process.exitCode = undefined;
@@ -36,7 +36,7 @@ export async function appScene(options = {}) {
   const scene = await deliveryScene(cluster, options);
 
   const argsOf = (line: string) => ['--kubeconfig', cluster.kubeconfig, '-n', scene.control, ...line.split(' ')];
-  const start = (line: string) => startApp(argsOf(line));
+  const start = (line: string) => startCommand(appCommand(), argsOf(line));
   const okractl = (line: string) => start(line).finished;
 
   /** Resolves to stdout, and fails the test unless the command succeeds. */

@@ -23,8 +23,8 @@ export const report = (spec = {}) =>
     spec: { schedule: '0 3 * * *', jobTemplate: { spec: job('report').spec }, ...spec },
   });
 
-export async function activeOnlyScene() {
-  const scene = await deliveryScene(await managementCluster());
+export async function activeOnlyScene(options = {}) {
+  const scene = await deliveryScene(await managementCluster(), options);
 
   async function site(name, namespace = scene.namespace) {
     const recorder = await startRecorder(scene.cluster);

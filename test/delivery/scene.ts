@@ -38,8 +38,14 @@ export const condition = (type, text = '') => ({
 export const waiting = (text) => ({ operationState: { phase: 'Running', message: containing(text) } });
 export const failed = (text) => ({ operationState: { phase: 'Failed', message: containing(text) } });
 
-/** With `isAstray`, the controller's control namespace is not the one that the Applications are in. */
-export async function deliveryScene(cluster, { waveDelayMs = 0, syncPeriodMs = 200, isAstray = false } = {}) {
+/**
+ * With `isAstray`, the controller's control namespace is not the one that the Applications are in. `adapt` may wrap the
+ * delivery controller.
+ */
+export async function deliveryScene(
+  cluster,
+  { waveDelayMs = 0, syncPeriodMs = 200, isAstray = false, adapt = (controller) => controller } = {},
+) {
   const [control, namespace] = ['control', 'work'].map((role) => `${role}-${randomBytes(4).toString('hex')}`);
   const [repo, recorder] = await Promise.all([
     freshRepository(),
@@ -59,13 +65,15 @@ export async function deliveryScene(cluster, { waveDelayMs = 0, syncPeriodMs = 2
     startControllers(
       [
         projectController(),
-        deliveryController({
-          controlNamespace: isAstray ? namespace : control,
-          syncPeriodMs,
-          waveDelayMs,
-          clusters,
-          sources: new Sources({ clock: systemClock }),
-        }),
+        adapt(
+          deliveryController({
+            controlNamespace: isAstray ? namespace : control,
+            syncPeriodMs,
+            waveDelayMs,
+            clusters,
+            sources: new Sources({ clock: systemClock }),
+          }),
+        ),
       ],
       {
         namespace: control,

@@ -3,6 +3,7 @@
 import type { Operation, RetryStrategy } from '../../api/application-operation.ts';
 import type { Application } from '../../api/application.ts';
 import { Reviews } from '../../clients/kube/reviews.ts';
+import { frozenBy } from '../../domain/freeze.ts';
 import { inspecting, originOf } from '../../operations/app/inspection.ts';
 import {
   failureOf,
@@ -22,8 +23,9 @@ import {
 } from '../../operations/app/sync.ts';
 import { untilGone, untilReached } from '../../operations/app/wait.ts';
 import { withWatch, type AppWatch } from '../../operations/app/watch.ts';
+import { readFreezes } from '../../runtime/freezes.ts';
 import type { FormatFlags } from '../listing-options.ts';
-import { say } from '../listing.ts';
+import { say, warn } from '../listing.ts';
 import { requireConsent } from './consent.ts';
 import { chosenNames } from './choice.ts';
 import { diffText } from './diff.ts';
@@ -68,6 +70,8 @@ export async function sync(call: Call): Promise<void> {
 
   await watching(call, async (watch) => {
     for (const name of names) {
+      if (!flags.dryRun) await warnOfFreeze(control, name);
+
       const prepared = await prepare(control, name, wish, flags);
       if (!prepared) continue;
 
@@ -171,6 +175,14 @@ function wishOf({ command }: Call, flags: SyncFlags): SyncWish {
 
   const retry: RetryStrategy | undefined = limit === undefined ? undefined : { limit, refresh, backoff };
   return { prune, dryRun, force, strategy, info, resources, options, retry, revisions: revisionsOf(command) };
+}
+
+/** Someone who may not read Freezes gets no warning. */
+async function warnOfFreeze(control: AppControl, name: string): Promise<void> {
+  const { items } = await readFreezes(control.client, [control.namespace]);
+  const frozen = items.length > 0 ? frozenBy({ items }, await readApp(control, name), Date.now()) : undefined;
+
+  if (frozen) warn(`Application ${name} is synced as you ask, although it is ${frozen.message}`);
 }
 
 /** Renders what must be rendered here. Resolves to undefined if a preview finds nothing to do. */

@@ -4,9 +4,11 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Operation, OperationState } from '../../api/application-operation.ts';
 import { revisionsOf, sourcesOf } from '../../api/application-source.ts';
 import { isAutomated, type Application } from '../../api/application.ts';
-import type { Snapshot } from './snapshot.ts';
+import type { Frozen } from '../../domain/freeze.ts';
+import type { Found, Snapshot } from './snapshot.ts';
 import { hasNewNamespaceMetadata, isIgnoredWhenExtraneous, revisionFieldsFor, type Finding } from './status.ts';
 import { isHeldBack } from './sync/held-back.ts';
+import { isLocal, isPartial } from './sync/lifecycle.ts';
 import { namespaceNote, noteIn } from './sync/run-id.ts';
 import { optionsFor } from './sync/steps.ts';
 import type { Target } from './target.ts';
@@ -20,6 +22,9 @@ export interface Circumstances {
   destination: string;
   /** Why a sync window forbids it now. */
   windowObjection: string | undefined;
+  frozen: Frozen | undefined;
+  /** Under a freeze, with self-heal: the cluster beside what `settledSync` names, if that could be read. */
+  settled?: Snapshot | undefined;
 }
 
 export interface Automation {
@@ -27,6 +32,8 @@ export interface Automation {
   finding?: Finding;
   wakeAt?: number;
 }
+
+type Sync = NonNullable<Operation['sync']>;
 
 const DEFAULT_RETRY = { limit: 5 };
 
@@ -38,8 +45,8 @@ const HEAL_WAIT = { firstMs: 1000, longestMs: 300_000 };
 const HEAL_COOLDOWN_MS = 10_000;
 
 export function decideAutomation(circumstances: Circumstances, now: number): Automation {
-  const { app, target, snapshot, windowObjection } = circumstances;
-  const { automated = {}, syncOptions, retry = DEFAULT_RETRY } = app.spec.syncPolicy ?? {};
+  const { app, target, snapshot, frozen } = circumstances;
+  const { automated = {}, syncOptions } = app.spec.syncPolicy ?? {};
   if (!isAutomated(app)) return {};
 
   const prunable = automated.prune ? prunableIn(circumstances) : [];
@@ -58,23 +65,91 @@ export function decideAutomation(circumstances: Circumstances, now: number): Aut
   const finding = objectionTo(circumstances, isRepeat ? last : undefined);
   if (finding) return { finding };
   if (isRepeat && !automated.selfHeal) return {};
-  if (windowObjection !== undefined) {
-    return { finding: { type: 'SyncWindowWarning', message: windowObjection }, wakeAt: nextMinute(now) };
-  }
+
+  const isHeal = isRepeat && !hasNewNamespaceMetadata(app) && settledSync(circumstances) !== undefined;
+  if (frozen && !isHeal) return whileFrozen(circumstances, frozen, now);
 
   const sync = { ...revisionFieldsFor(app.spec, target.revisions), prune: automated.prune, syncOptions };
-  const operation = { sync, retry, initiatedBy: { automated: true } };
-  if (!isRepeat) return { operation };
+  return unlessWindowClosed(circumstances, isRepeat ? heal(app, sync, due, last, now) : syncing(app, sync), now);
+}
 
-  const heal = nextHeal(last, now);
-  if (now < heal.at) return { finding: fightWarning(due.length), wakeAt: heal.at };
+/**
+ * What self-heal returns to under a freeze. After a failed or local sync, or one of some resources to another revision,
+ * the cluster holds no one revision, and healing would either finish that sync or undo it.
+ */
+export function settledSync({
+  app,
+  destination,
+}: Pick<Circumstances, 'app' | 'destination'>): OperationState | undefined {
+  const state = lastSync(app);
+  if (!state?.syncResult || state.phase !== 'Succeeded' || isLocal(state)) return undefined;
+
+  const { operation, syncResult } = state;
+  if ((noteIn(operation, 'destination') ?? destination) !== destination) return undefined;
+
+  const whole = app.status?.history?.at(-1) ?? {};
+  const isMixed =
+    isPartial(operation) &&
+    !operation.initiatedBy?.automated &&
+    !isDeepStrictEqual([sourcesOf(syncResult), revisionsOf(syncResult)], [sourcesOf(whole), revisionsOf(whole)]);
+
+  return isMixed ? undefined : state;
+}
+
+function whileFrozen(circumstances: Circumstances, frozen: Frozen, now: number): Automation {
+  const { app, target } = circumstances;
+  const { operation, finding, wakeAt } = app.spec.syncPolicy?.automated?.selfHeal ? healBack(circumstances, now) : {};
+
+  const held = `the automated sync to ${target.revisions.join(', ')} waits: ${frozen.message}`;
+  const times = [wakeAt, frozen.until].filter((time) => time !== undefined);
 
   return {
-    operation: {
-      ...operation,
-      sync: { ...sync, resources: due.map(({ ref }) => ({ ...ref })), autoHealAttemptsCount: heal.count },
-    },
+    ...(operation && { operation }),
+    finding: { type: 'FreezeWarning', message: finding ? `${held}. Also, ${finding.message}` : held },
+    ...(times.length > 0 && { wakeAt: Math.min(...times) }),
   };
+}
+
+/** Heals to what was last synced. It prunes nothing, and leaves the namespace alone if the spec has news for that. */
+function healBack(circumstances: Circumstances, now: number): Automation {
+  const { app, settled } = circumstances;
+  const last = settledSync(circumstances);
+
+  if (!last || !settled) {
+    const cause = last
+      ? 'what was last synced cannot be read'
+      : 'no whole revision was last synced to this destination';
+    return { finding: { type: 'SelfHealWarning', message: `self-heal waits, since ${cause}` } };
+  }
+
+  const due = settled.items.filter(({ inSync }) => !inSync);
+  if (due.length === 0) return {};
+
+  const { syncOptions = [] } = app.spec.syncPolicy ?? {};
+  const { source, sources, revision, revisions } = last.syncResult ?? {};
+  const sync = {
+    ...(sources?.length ? { sources, revisions } : { source, revision }),
+    syncOptions: syncOptions.filter((option) => !(option === 'CreateNamespace=true' && hasNewNamespaceMetadata(app))),
+  };
+
+  return unlessWindowClosed(circumstances, heal(app, sync, due, last, now), now);
+}
+
+function syncing({ spec }: Application, sync: Sync): Automation {
+  return { operation: { sync, retry: spec.syncPolicy?.retry ?? DEFAULT_RETRY, initiatedBy: { automated: true } } };
+}
+
+function heal(app: Application, sync: Sync, due: Found[], last: OperationState, now: number): Automation {
+  const { at, count } = nextHeal(last, now);
+  if (now < at) return { finding: fightWarning(due.length), wakeAt: at };
+
+  return syncing(app, { ...sync, resources: due.map(({ ref }) => ({ ...ref })), autoHealAttemptsCount: count });
+}
+
+function unlessWindowClosed({ windowObjection }: Circumstances, automation: Automation, now: number): Automation {
+  return windowObjection === undefined
+    ? automation
+    : { finding: { type: 'SyncWindowWarning', message: windowObjection }, wakeAt: nextMinute(now) };
 }
 
 /** Windows open and close on the minute. */

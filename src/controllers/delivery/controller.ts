@@ -7,6 +7,7 @@ import { configMapKind, secretKind } from '../../api/core.ts';
 import { timestamp } from '../../api/object.ts';
 import { projectKind } from '../../api/project.ts';
 import type { Controller } from '../../runtime/controller.ts';
+import { FREEZE_WATCH } from '../../runtime/freezes.ts';
 import { Engine, type DeliverySettings } from './engine.ts';
 import { ARGO_SECRETS } from './scene.ts';
 
@@ -26,6 +27,7 @@ export function deliveryController(settings: DeliverySettings): Controller<Appli
       { ...shared, kind: projectKind },
       { ...shared, kind: configMapKind },
       { ...shared, kind: secretKind, selector: ARGO_SECRETS },
+      { ...FREEZE_WATCH, ...shared },
     ],
     access: [],
     concurrency: CONCURRENCY,

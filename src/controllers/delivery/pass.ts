@@ -1,14 +1,19 @@
 // One pass over an Application that is not being deleted: compare, sync if that is due, and report.
 
 import { isUnderWay } from '../../api/application-operation.ts';
+import { isAutomated } from '../../api/application.ts';
 import { isConflict, KubeError } from '../../clients/kube/errors.ts';
-import { decideAutomation, type Automation } from './automation-decide.ts';
+import { frozenBy, type Frozen } from '../../domain/freeze.ts';
+import { readFreezes } from '../../runtime/freezes.ts';
+import { decideAutomation, settledSync, type Automation } from './automation-decide.ts';
 import { wantedFinalizers, whileHolding } from './deletion/finalizers.ts';
+import type { Snapshot } from './snapshot.ts';
 import { describeApplication, type Finding, type Sight } from './status.ts';
 import { isHeld } from './sync/hooks.ts';
 import { advance, start, type OperationSetting } from './sync/operation.ts';
-import { destinationNote } from './sync/pin.ts';
+import { destinationNote, renderingOf } from './sync/pin.ts';
 import { tidyHooks } from './sync/tidy.ts';
+import type { Target } from './target.ts';
 import type { Sighting } from './targets.ts';
 import type { Visit } from './visit.ts';
 
@@ -25,9 +30,11 @@ export async function deliver(visit: Visit, sighting: Sighting, setting: Setting
   let sight = await takeOver(visit, sighting);
   const untidy = await tidy(visit, sight);
 
+  const frozen = await freezeOn(visit);
+
   let automation: Automation = {};
   if (!isUnderWay(ledger.state)) {
-    automation = ledger.operation ? {} : automate(visit, sight);
+    automation = ledger.operation ? {} : await automate(visit, sight, frozen);
 
     const request = ledger.operation ?? automation.operation;
     if (request) start(ledger, request, clock.now());
@@ -44,12 +51,14 @@ export async function deliver(visit: Visit, sighting: Sighting, setting: Setting
       target: sight.target,
       hooks: sight.snapshot?.hooks,
       checkedAt: sighting.checkedAt,
+      isFrozen: frozen !== undefined,
     });
     await keeper.follow();
     sight = await observe(visit, sighting);
 
     // The write that ends a sync also shows what it achieved, so nobody reads an old status beside a new result.
-    report(visit, sight, [isUnderWay(ledger.state) ? undefined : automate(visit, sight).finding, untidy]);
+    const next = isUnderWay(ledger.state) ? {} : await automate(visit, sight, frozen);
+    report(visit, sight, [next.finding, untidy]);
   }
 
   await ledger.save();
@@ -113,8 +122,19 @@ async function tidy({ cluster, ledger }: Visit, { snapshot }: Sight): Promise<Fi
   }
 }
 
-function automate({ scene, ledger, context }: Visit, { target, snapshot }: Sight): Automation {
+/** A freeze concerns only what starts by itself. */
+async function freezeOn({ scene: { app }, context: { cache, clock } }: Visit): Promise<Frozen | undefined> {
+  if (!isAutomated(app)) return undefined;
+
+  return frozenBy(await readFreezes(cache, [app.metadata.namespace ?? '']), app, clock.now());
+}
+
+async function automate(visit: Visit, { target, snapshot }: Sight, frozen: Frozen | undefined): Promise<Automation> {
+  const { scene, ledger, context } = visit;
   if (!target || !snapshot?.declarations) return {};
+
+  const heals = frozen && scene.app.spec.syncPolicy?.automated?.selfHeal;
+  const settled = heals ? await observeSettled(visit, target, snapshot) : undefined;
 
   const now = context.clock.now();
   const windowObjection = scene.project.windowObjection(scene.app, scene.destination, {
@@ -124,9 +144,27 @@ function automate({ scene, ledger, context }: Visit, { target, snapshot }: Sight
   });
 
   return decideAutomation(
-    { app: ledger.draft, target, snapshot, destination: destinationNote(scene), windowObjection },
+    { app: ledger.draft, target, snapshot, destination: destinationNote(scene), windowObjection, frozen, settled },
     now,
   );
+}
+
+/** The cluster beside what was last synced, which under a freeze may be older than `target`. */
+async function observeSettled(visit: Visit, target: Target, snapshot: Snapshot): Promise<Snapshot | undefined> {
+  const last = settledSync({ app: visit.ledger.draft, destination: destinationNote(visit.scene) });
+  if (!last) return undefined;
+
+  const rendering = await renderingOf(visit, last, target);
+  if (!rendering.ok) return undefined;
+  if (rendering.value === target.rendering) return snapshot;
+
+  try {
+    const settled = await visit.surveyor.look(rendering.value);
+    return settled.ok ? settled.value : undefined;
+  } catch (error) {
+    if (!(error instanceof KubeError)) throw error;
+    return undefined;
+  }
 }
 
 function report({ ledger, scene, keeper, context }: Visit, sight: Sight, more: (Finding | undefined)[]): void {

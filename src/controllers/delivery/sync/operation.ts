@@ -22,6 +22,8 @@ export interface OperationSetting {
   /** Those in the cluster, if that is known. */
   hooks: Present[] | undefined;
   checkedAt: number;
+  /** No automated sync could take this one's place. */
+  isFrozen: boolean;
   waveDelayMs: number;
   memory: { attempt?: AttemptMemory };
 }
@@ -145,7 +147,7 @@ async function attempt(
 async function whyOvertaken(
   visit: Visit,
   state: OperationState,
-  { target, hooks }: OperationSetting,
+  { target, hooks, isFrozen }: OperationSetting,
 ): Promise<string | undefined> {
   const { operation, syncResult } = state;
   const destination = destinationNote(visit.scene);
@@ -154,6 +156,7 @@ async function whyOvertaken(
     return 'Operation terminated, since the destination changed';
   }
   if (!operation.initiatedBy?.automated || !syncResult || !target || !isAutomated(visit.scene.app)) return undefined;
+  if (isFrozen) return undefined;
 
   // A crash may have come between creating a hook and storing that, so the cluster is asked and not the status.
   const isRunning = (hook: Present): boolean =>
