@@ -22,6 +22,19 @@ const backend = z.object({
   untried: z.boolean().optional().describe('It is of the canary, and has had no traffic yet.'),
 });
 
+const clusterApplications = z.object({
+  cluster: z.string(),
+  ready: z.int().describe('How many of its matching Applications are Synced and Healthy, on fresh status.'),
+  needed: z.int().describe('How many must be.'),
+});
+
+const handover = z.object({
+  complete: z.boolean().describe('A cluster of the stable version is active, and no other has work left.'),
+  active: z.string().optional().describe('The cluster that is active, or is about to be.'),
+  releasing: z.array(z.string()).optional().describe('Clusters that were active, and whose work may still run.'),
+  message: z.string().optional().describe('What it waits for.'),
+});
+
 export const historyEntry = z.object({
   time: z.string(),
   version: z.string().optional(),
@@ -57,13 +70,20 @@ export const cellStatus = commonStatus.extend({
   clusters: z
     .object({
       names: z.array(z.string()).optional().describe('The clusters behind `backends`.'),
-      safeToDelete: z.array(z.string()).optional().describe('Those that are retired here and used by no other Cell.'),
+      safeToDelete: z
+        .array(z.string())
+        .optional()
+        .describe('Those that are retired here, have handed over, and are used by no other Cell.'),
     })
     .optional(),
+  applications: z.array(clusterApplications).optional().describe('With `spec.applications`, for each new cluster.'),
+  handover: handover.optional().describe('With `spec.handover`, the state of its Handover.'),
   history: z.array(historyEntry).optional().describe('The latest 20 turns of events, oldest first.'),
   lastRequest: acknowledgement.optional().describe('The answer to the latest `okra.mumo.co/request` annotation.'),
 });
 
 export type CellStatus = z.infer<typeof cellStatus>;
 export type BackendStatus = z.infer<typeof backend>;
+export type ClusterApplications = z.infer<typeof clusterApplications>;
+export type HandoverSummary = z.infer<typeof handover>;
 export type HistoryEntry = z.infer<typeof historyEntry>;

@@ -8,6 +8,7 @@ import { duration, updateStrategy } from './cell-steps.ts';
 import { checkAnalysis } from './check.ts';
 import { OKRA_KIND, type CustomKind } from './kind.ts';
 import { kubeObject } from './object.ts';
+import { labelSelector } from './selector.ts';
 import { MESSAGE_COLUMN, PHASE_COLUMN } from './status.ts';
 
 const MAX_CHECKS = 20;
@@ -15,6 +16,11 @@ const MAX_CHECKS = 20;
 const check = checkAnalysis.partial().extend({
   name: z.string().describe('Its Checks are named for the Cell and this.'),
   analysis: checkAnalysis.optional().describe('The other fields, if you would rather write them under this one.'),
+});
+
+const applications = z.object({
+  selector: labelSelector.optional().describe('Which Applications of the control namespace count. Default: all.'),
+  count: z.int().min(1).optional().describe('How many each new cluster needs. Default: as many as a stable one has.'),
 });
 
 const spec = z.object({
@@ -36,6 +42,13 @@ const spec = z.object({
     .min(1)
     .optional()
     .describe('How many healthy targets each backend of a new version needs. Default 1.'),
+  applications: applications
+    .optional()
+    .describe("Holds traffic until a new cluster's Applications are Synced and Healthy. For the control namespace."),
+  handover: z
+    .object({})
+    .optional()
+    .describe('`{}` keeps one cluster of the stable version active, and no other. For the control namespace.'),
   progressDeadline: duration.optional().describe('How long a gate may stay shut before traffic returns. Default 30m.'),
   drain: duration
     .optional()

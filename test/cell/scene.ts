@@ -39,7 +39,7 @@ export async function cellScene({
   const providers = { aws: access, controlNamespace: 'argocd', environment };
 
   const controllers = () => [
-    cellController({ analysis: engine }),
+    cellController({ analysis: engine, controlNamespace: namespace }),
     pauseController(),
     blocklistController(),
     ...[albController, nlbController, route53Controller].map((make) => make({ aws: access, syncPeriodMs: 150 })),

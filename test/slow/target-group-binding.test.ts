@@ -22,7 +22,10 @@ test('a Cell swaps the groups that the example creates, and the old one is delet
   const scene = await startScene(world, { syncPeriodMs: 500 });
   const { namespace } = scene;
 
-  const steering = [cellController({ analysis: 'builtin' }), albController({ aws: awsAccess(), syncPeriodMs: 500 })];
+  const steering = [
+    cellController({ analysis: 'builtin', controlNamespace: namespace }),
+    albController({ aws: awsAccess(), syncPeriodMs: 500 }),
+  ];
   onTestFinished((await startControllers(steering, { namespace })).stop);
 
   for (const cluster of [blue, green]) await cluster.apply(parseYamlDocuments(readFileSync(RIGHTS, 'utf8')).value);

@@ -1,5 +1,6 @@
 // How a Cell with no stable version gets one: from what the router serves now, or else the desired version.
 
+import { applicationsWait } from './applications.ts';
 import { isBlocked } from './blocklist.ts';
 import { startRefusal, tooFewBackends } from './gates.ts';
 import { titleOf, withHistory, type CellRecord, type Member, type Release } from './record.ts';
@@ -181,6 +182,10 @@ function serveFirstVersion(situation: Situation, record: CellRecord): { record: 
   if (refusal) return { record, wait: refusal };
 
   const release = { version, members: freeBackends(situation, record, version) };
+
+  const undelivered = applicationsWait(situation, record, release.members);
+  if (undelivered) return { record, wait: undelivered };
+
   if (ableMembers(situation, release, 1).length === 0) {
     const { healthy, remedy } = settings.ingress.words;
     const message = `${titleOf(release)} has no ${healthy}; ${remedy()}`;

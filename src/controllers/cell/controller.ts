@@ -2,74 +2,124 @@
 
 import { albConfigKind } from '../../api/alb-config.ts';
 import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from '../../api/analysis.ts';
+import { applicationKind } from '../../api/application.ts';
 import { blocklistKind } from '../../api/blocklist.ts';
 import { cellKind, type Cell } from '../../api/cell.ts';
 import { checkKind } from '../../api/check.ts';
+import { CLUSTER_SECRETS } from '../../api/cluster-secret.ts';
+import { secretKind } from '../../api/core.ts';
 import { experimentKind } from '../../api/experiment.ts';
+import { handoverKind } from '../../api/handover.ts';
 import { httpRouteKind } from '../../api/http-route.ts';
 import { nlbConfigKind } from '../../api/nlb-config.ts';
+import { keyOf, type KubeObject } from '../../api/object.ts';
 import { pauseKind } from '../../api/pause.ts';
 import { replicaSetKind } from '../../api/replica-set.ts';
 import { route53ConfigKind } from '../../api/route53-config.ts';
+import { matchesSelector, type LabelSelector } from '../../api/selector.ts';
 import { endpointSliceKind, serviceKind } from '../../api/service.ts';
 import { targetGroupKind } from '../../api/target-group.ts';
-import type { Access, Controller, Watch } from '../../runtime/controller.ts';
+import type { Access, Controller, Outcome, Watch } from '../../runtime/controller.ts';
 import { dropInheritedFinalizer } from '../../runtime/finalizer.ts';
+import { FREEZE_WATCH } from '../../runtime/freezes.ts';
 import { act } from './act.ts';
-import { decide } from './decide.ts';
+import { decide, type Decision } from './decide.ts';
 import { observe } from './observe.ts';
-import type { Snapshot } from './snapshot.ts';
+import { RoleWriter, type Labelling } from './role-writer.ts';
+import type { Setup } from './snapshot.ts';
 
 const CONFIG_KINDS = [albConfigKind, nlbConfigKind, route53ConfigKind];
 
-export function cellController({
-  analysis,
-}: {
-  analysis: Snapshot['engine'];
-  controlNamespace?: string;
-}): Controller<Cell> {
+const WATCHES: Watch[] = [
+  ...CONFIG_KINDS.map((kind): Watch => ({ kind, concerns: 'namesake' })),
+  { kind: httpRouteKind, concerns: 'namespace', optional: true },
+  { kind: serviceKind, concerns: 'namespace', optional: true },
+  { kind: endpointSliceKind, concerns: 'namespace', optional: true },
+  { kind: blocklistKind, concerns: 'namesake' },
+  { kind: targetGroupKind, concerns: 'namespace' },
+  { kind: pauseKind, concerns: 'owner' },
+  { kind: checkKind, concerns: 'owner' },
+  { kind: experimentKind, concerns: 'owner', optional: true },
+  { kind: analysisRunKind, concerns: 'owner', optional: true },
+  { kind: analysisTemplateKind, concerns: 'namespace', optional: true },
+  { kind: clusterAnalysisTemplateKind, concerns: 'namespace', optional: true },
+  { kind: secretKind, selector: CLUSTER_SECRETS, concerns: 'namespace', optional: true },
+  { kind: handoverKind, concerns: 'namesake', optional: true },
+  FREEZE_WATCH,
+];
+
+const ACCESS: Access[] = [
+  ...CONFIG_KINDS.map((kind): Access => ({ kind, verbs: ['create', 'patch'] })),
+  { kind: httpRouteKind, verbs: ['patch'] },
+  { kind: blocklistKind, verbs: ['create', 'patch'] },
+  { kind: pauseKind, verbs: ['create', 'delete'] },
+  { kind: analysisRunKind, verbs: ['create', 'patch', 'delete'] },
+  { kind: experimentKind, verbs: ['create', 'patch', 'delete'] },
+  { kind: checkKind, verbs: ['create', 'patch', 'delete'] },
+  { kind: replicaSetKind, verbs: ['get'] },
+  { kind: secretKind, verbs: ['patch'] },
+  { kind: handoverKind, verbs: ['create', 'patch', 'delete'] },
+];
+
+export interface CellSettings {
+  analysis: Setup['engine'];
+  controlNamespace: string;
+}
+
+export function cellController({ analysis, controlNamespace }: CellSettings): Controller<Cell> {
+  const roleWriter = new RoleWriter();
+
+  /** By the key of each Cell that has an Applications gate. There may be thousands of Applications, and they wake no other. */
+  const selectors = new Map<string, LabelSelector>();
+
+  const cellsSelecting = ({ metadata: { namespace, labels } }: KubeObject): string[] =>
+    namespace === controlNamespace
+      ? [...selectors].filter(([, selector]) => matchesSelector(selector, labels)).map(([key]) => key)
+      : [];
+
   return {
     name: 'cell',
     kind: cellKind,
-    watches: [
-      ...CONFIG_KINDS.map((kind): Watch => ({ kind, concerns: 'namesake' })),
-      { kind: httpRouteKind, concerns: 'namespace', optional: true },
-      { kind: serviceKind, concerns: 'namespace', optional: true },
-      { kind: endpointSliceKind, concerns: 'namespace', optional: true },
-      { kind: blocklistKind, concerns: 'namesake' },
-      { kind: targetGroupKind, concerns: 'namespace' },
-      { kind: pauseKind, concerns: 'owner' },
-      { kind: checkKind, concerns: 'owner' },
-      { kind: experimentKind, concerns: 'owner', optional: true },
-      { kind: analysisRunKind, concerns: 'owner', optional: true },
-      { kind: analysisTemplateKind, concerns: 'namespace', optional: true },
-      { kind: clusterAnalysisTemplateKind, concerns: 'namespace', optional: true },
-    ],
-    access: [
-      ...CONFIG_KINDS.map((kind): Access => ({ kind, verbs: ['create', 'patch'] })),
-      { kind: httpRouteKind, verbs: ['patch'] },
-      { kind: blocklistKind, verbs: ['create', 'patch'] },
-      { kind: pauseKind, verbs: ['create', 'delete'] },
-      { kind: analysisRunKind, verbs: ['create', 'patch', 'delete'] },
-      { kind: experimentKind, verbs: ['create', 'patch', 'delete'] },
-      { kind: checkKind, verbs: ['create', 'patch', 'delete'] },
-      { kind: replicaSetKind, verbs: ['get'] },
-    ],
+    watches: [...WATCHES, { kind: applicationKind, concerns: cellsSelecting, optional: true }],
+    access: ACCESS,
     concurrency: 16,
     errorPhase: 'Degraded',
 
     async reconcile(cell, context) {
+      const key = keyOf(cell.metadata);
       await dropInheritedFinalizer(cellKind, cell, context.write);
 
       // Kubernetes is deleting its children, and they must not come back.
       if (cell.metadata.deletionTimestamp) return {};
 
-      const snapshot = await observe(cell, context, analysis);
+      // Before anything is read, so that no change falls in between.
+      const gate = cell.metadata.namespace === controlNamespace ? cell.spec?.applications : undefined;
+      if (gate) selectors.set(key, gate.selector ?? {});
+      else selectors.delete(key);
+
+      const snapshot = await observe(cell, context, { engine: analysis, controlNamespace });
       const decision = decide(snapshot, context.clock.now());
       await act(snapshot, decision, context.write);
       if (decision.warning) context.announce({ type: 'Warning', ...decision.warning });
 
-      return { report: decision.report, wakeAt: decision.wakeAt };
+      return outcomeOf(decision, roleWriter.submit(key, decision.roles ?? [], context));
     },
+
+    forget(ref) {
+      selectors.delete(keyOf(ref));
+      roleWriter.forget(keyOf(ref));
+    },
+
+    close: () => roleWriter.close(),
+  };
+}
+
+function outcomeOf({ report, wakeAt }: Decision, { isWriting, problem, retryAt }: Labelling): Outcome {
+  const times = [wakeAt, retryAt].filter((time) => time !== undefined);
+
+  return {
+    report: problem === undefined ? report : { ...report, message: `${report.message}; ${problem}` },
+    wakeAt: times.length > 0 ? Math.min(...times) : undefined,
+    awaitsAnswer: isWriting,
   };
 }

@@ -13,7 +13,9 @@ import { lastAttempt, leftovers, type Leftovers } from './children.ts';
 import { lossWarning, noteRepair, repairWarning } from './drift.ts';
 import { followEdits } from './edits.ts';
 import { awaitsUnwatched } from './experiments.ts';
+import { freezeWait } from './freeze.ts';
 import { outdatedView } from './gates.ts';
+import { handoverToDelete, handoverToWrite } from './handover.ts';
 import { headlineOf } from './headline.ts';
 import { departureTimes, joinNewcomers, refreshMembers } from './members.ts';
 import { rebalance } from './rebalance.ts';
@@ -23,6 +25,7 @@ import { answerRequest, refuseRequest } from './requests.ts';
 import { forgetResolvedFailure, startRollout } from './restart.ts';
 import { drainedAt, retire } from './retire.ts';
 import { retreatIfReady, wantedRetreat } from './retreat.ts';
+import { roleChanges, type RoleChange } from './roles.ts';
 import { healthyTargets, isConfirmed } from './router.ts';
 import { openRouter } from './routers/ingress.ts';
 import { deadlineOf, heedDeadline, heedDesiredVersion, heedLosses, heedVerdicts } from './setbacks.ts';
@@ -39,6 +42,8 @@ export interface Decision extends Partial<Leftovers> {
   router?: Replacement | undefined;
   blocklist?: Blocklist | undefined;
   children?: Replacement[];
+  /** For the Secrets of its clusters. No other write waits for these. */
+  roles?: RoleChange[];
   /** For an Event, once the writes are made. */
   warning?: { reason: string; message: string } | undefined;
   report: Report<CellFields>;
@@ -89,7 +94,7 @@ const AFTER_STEPS: Rule[] = [rebalance, joinNewcomers, retire];
 export function decide(snapshot: Snapshot, now: number): Decision {
   const { cell } = snapshot;
 
-  const settings = readSettings(cell);
+  const settings = readSettings(cell, snapshot.controlNamespace);
   if (!settings.ok) return refusal(snapshot, degraded('InvalidSpec', settings.problem));
 
   const router = openRouter(cell, settings.value.ingress, snapshot);
@@ -111,6 +116,7 @@ export function decide(snapshot: Snapshot, now: number): Decision {
   const times = [
     ...planned,
     deadlineOf(situation, record),
+    freezeWait(situation)?.until,
     fightEndsAt(record.repairs),
     ...overdueTimes(situation, record),
     hasRetired || awaitsUnwatched(situation, record) ? now + RECHECK_MS : undefined,
@@ -120,17 +126,34 @@ export function decide(snapshot: Snapshot, now: number): Decision {
 
   const { toEnd, toDelete } = leftovers(situation, record);
   const awaited = [missingBackgroundRun(situation, record), headline.child].filter((child) => child !== undefined);
+  const fleet = fleetWrites(situation, record, report.fields);
 
   return {
     router: router.value.write(record, paceOf(situation, record)),
     blocklist: nextBlocklist(situation, record),
-    children: [...awaited, ...checksToWrite(situation, record)],
+    children: [...awaited, ...checksToWrite(situation, record), ...fleet.children],
     toEnd,
-    toDelete: [...toDelete, ...checksToDelete(situation, record)],
+    toDelete: [...toDelete, ...checksToDelete(situation, record), ...fleet.toDelete],
+    roles: fleet.roles,
     warning: lossWarning(situation) ?? repairWarning(situation, record),
     report,
     wakeAt: times.length > 0 ? Math.min(...times) : undefined,
     grounds: { situation, record, headline, planned },
+  };
+}
+
+/** During a suspension the record may not be where the traffic is, so nothing follows it. */
+function fleetWrites(
+  situation: Situation,
+  record: CellRecord,
+  { backends = [] }: CellFields,
+): Required<Pick<Decision, 'children' | 'toDelete' | 'roles'>> {
+  if (suspensionOf(situation)) return { children: [], toDelete: [], roles: [] };
+
+  return {
+    children: [handoverToWrite(situation, record)].filter((child) => child !== undefined),
+    toDelete: [handoverToDelete(situation)].filter((child) => child !== undefined),
+    roles: roleChanges(situation, record, backends),
   };
 }
 

@@ -1,6 +1,7 @@
 // Starts a new attempt when what a rollout has shown so far no longer counts.
 
 import { digestOf } from '../../base/digest.ts';
+import { freezeWait } from './freeze.ts';
 import { presentMembers } from './members.ts';
 import { runningRollout, type CellRecord, type Running } from './record.ts';
 import { begin, planOf } from './rollout.ts';
@@ -14,6 +15,9 @@ export function followEdits(situation: Situation, record: CellRecord): CellRecor
   if (!rollout || settings.problem !== undefined) return record;
 
   if (hasOtherBackends(situation, rollout)) return begin(situation, record, rollout, 0, 'all its backends have left');
+
+  // A new attempt would end the analysis that watches the canary, and could not take the steps that lead to the next.
+  if (freezeWait(situation)) return record;
 
   const plan = planOf(settings.steps);
   if (rollout.full) return { ...record, rollout: { ...rollout, plan, step: plan.length } };

@@ -1,7 +1,9 @@
 // Whether a rollout may start, and whether its weight may rise.
 
+import { applicationsWait } from './applications.ts';
 import { describeBackend, sharedBackendProblem } from './backends.ts';
 import { maxBeside } from './capacity.ts';
+import { freezeWait } from './freeze.ts';
 import { presentMembers } from './members.ts';
 import { titleOf, type CellRecord, type Member, type Rollout, type Running } from './record.ts';
 import { healthyTargets, isConfirmed, weightRead } from './router.ts';
@@ -29,10 +31,12 @@ export function startRefusal(situation: Situation, record: CellRecord, version: 
   }
 
   // The first version goes through no steps.
-  if (!record.stable) return undefined;
+  if (!record.stable) return freezeWait(situation);
 
   const problem = verificationProblem(situation, record, version);
-  return outdatedView(situation) ?? (problem === undefined ? undefined : degraded('InvalidAnalysis', problem));
+  const invalid = problem === undefined ? undefined : degraded('InvalidAnalysis', problem);
+
+  return outdatedView(situation) ?? invalid ?? freezeWait(situation);
 }
 
 /** The first gate that is shut. */
@@ -41,7 +45,7 @@ export function shutGate(situation: Situation, record: CellRecord, rollout: Runn
     outdatedView(situation) ??
     refusal(situation, record, rollout) ??
     readBack(situation, record) ??
-    incomplete(situation, rollout);
+    incomplete(situation, record, rollout);
   return wait && { gate: true, ...wait };
 }
 
@@ -86,12 +90,16 @@ export function readBack({ router }: Situation, record: CellRecord): Wait | unde
   return isConfirmed(router, record) ? undefined : routerWait(router, 'waiting for the weights to be read back');
 }
 
-/** What keeps the canary from being whole: enough backends, each known to have enough healthy targets. */
-export function incomplete(situation: Situation, rollout: Rollout): Wait | undefined {
+/** What keeps the canary from being whole: enough backends, each known to have its Applications and healthy targets. */
+export function incomplete(situation: Situation, record: CellRecord, rollout: Rollout): Wait | undefined {
   const { settings, router } = situation;
 
   const members = presentMembers(rollout);
   if (members.length < settings.replicas) return tooFewBackends(situation, rollout.version, members.length);
+
+  // Targets are healthy only once something has been delivered, so this is the cause to name first.
+  const undelivered = applicationsWait(situation, record, members);
+  if (undelivered) return undelivered;
 
   const weak = members.filter((member) => (healthyTargets(router, member) ?? 0) < settings.minHealthyTargets);
   if (weak.length === 0) return undefined;

@@ -1,10 +1,12 @@
 // The one thing that an operator most needs to know about a Cell that has a stable version.
 
 import { timestamp } from '../../api/object.ts';
+import { applicationsWait } from './applications.ts';
 import { describeBackend } from './backends.ts';
 import { isBlocked } from './blocklist.ts';
 import { failingCheck } from './checks.ts';
 import { readBack, startRefusal } from './gates.ts';
+import { handoverWait } from './handover.ts';
 import { presentMembers } from './members.ts';
 import { canaryWeight, titleOf, type CellRecord, type Release, type Running } from './record.ts';
 import { stoppedWait } from './restart.ts';
@@ -145,8 +147,13 @@ function settled(situation: Situation, record: CellRecord, stable: Release): Wai
   const names = record.idle.map(describeBackend).join(', ');
   const drain = ends.length > 0 ? [`draining ${names} until ${timestamp(Math.max(...ends))}`] : [];
 
-  const message = [`all traffic is on ${title}`, ...drain, ...outlook(situation, record, stable)].join('; ');
-  return { phase: 'Healthy', reason: ends.length > 0 ? 'Draining' : 'Stable', message };
+  const handover = handoverWait(situation, record);
+  const parts = [`all traffic is on ${title}`, handover?.message ?? [], drain, outlook(situation, record, stable)];
+  const message = parts.flat().join('; ');
+
+  return handover
+    ? { ...handover, message }
+    : { phase: 'Healthy', reason: ends.length > 0 ? 'Draining' : 'Stable', message };
 }
 
 export function nextRefusal(situation: Situation, record: CellRecord): string | undefined {
@@ -160,6 +167,12 @@ function outlook(situation: Situation, record: CellRecord, stable: Release): str
   const weak = stable.members
     .filter((member) => healthyTargets(router, member) === 0)
     .map(({ name }) => `${name} has no ${settings.ingress.words.healthy} and gets no traffic`);
+
+  const joining = stable.members.filter(({ undelivered, weight }) => undelivered && weight === 0);
+  const lacking = joining.length > 0 ? applicationsWait(situation, record, joining) : undefined;
+  const undelivered = lacking
+    ? [`no traffic yet for ${joining.map(({ name }) => name).join(', ')}: ${lacking.message}`]
+    : [];
 
   const newer = catalog.versions.filter((version) => isAbove(version, stable.version));
   const blocked = newer.filter((version) => isBlocked(situation, record, version));
@@ -179,6 +192,7 @@ function outlook(situation: Situation, record: CellRecord, stable: Release): str
   return [
     ...routerTrouble(situation),
     ...weak,
+    ...undelivered,
     ...partial,
     ...blocked.map((version) => `${version} is blocked`),
     ...refused,

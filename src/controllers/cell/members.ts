@@ -1,5 +1,6 @@
 // Keeps the members of the stable version and of the rollout in step with the objects that describe them.
 
+import { applicationsWait } from './applications.ts';
 import { clusterOf } from './backends.ts';
 import { maxBeside } from './capacity.ts';
 import { activeMembers, canaryWeight, runningRollout, type CellRecord, type Member, type Release } from './record.ts';
@@ -28,7 +29,10 @@ function refreshMember(situation: Situation, record: CellRecord, member: Member)
 
   const described = situation.catalog.backends.filter((backend) => backend.id === id);
   const backend = described.find(({ name }) => name === member.name) ?? described[0];
-  if (backend) return { name: backend.name, id, cluster: backend.cluster, weight, tried };
+  if (backend) {
+    const refreshed = { name: backend.name, id, cluster: backend.cluster, weight, tried };
+    return member.undelivered && weight === 0 ? awaitingDelivery(situation, record, refreshed) : refreshed;
+  }
 
   if (member.adopted) return member;
 
@@ -95,7 +99,11 @@ export function joinNewcomers(situation: Situation, record: CellRecord): CellRec
     const others = activeMembers(next).length - side.members.length;
     const room = Math.max(maxBeside(situation.router.capacity, others) - side.members.length, 0);
 
-    return { ...side, members: [...side.members, ...freeBackends(situation, next, side.version).slice(0, room)] };
+    const newcomers = freeBackends(situation, next, side.version)
+      .slice(0, room)
+      .map((member) => (side === next.stable ? awaitingDelivery(situation, next, member) : member));
+
+    return { ...side, members: [...side.members, ...newcomers] };
   };
 
   if (next.stable) next = makeRoom(situation, next, freeBackends(situation, next, next.stable.version).length);
@@ -107,6 +115,11 @@ export function joinNewcomers(situation: Situation, record: CellRecord): CellRec
   }
 
   return withoutActiveIdle(next);
+}
+
+/** The stable version goes through no gates, so a new cluster must be told apart from one that has served before. */
+function awaitingDelivery(situation: Situation, record: CellRecord, member: Member): Member {
+  return applicationsWait(situation, record, [member]) ? { ...member, undelivered: true } : member;
 }
 
 /** A stopped rollout that has no traffic gives up its places, since the stable version may need them to survive. */

@@ -19,10 +19,13 @@ import { targetGroupKind } from '../../api/target-group.ts';
 import { messageOf } from '../../base/errors.ts';
 import type { Listing, Reader } from '../../clients/kube/access.ts';
 import { isKindMissing } from '../../clients/kube/errors.ts';
+import { readFreezes } from '../../runtime/freezes.ts';
 import { CELL_LABEL } from './children.ts';
+import { NO_FLEET } from './fleet.ts';
+import { observeFleet } from './observe-fleet.ts';
 import { readIngress } from './routers/ingress.ts';
 import type { Everywhere, RouterObjects } from './routers/objects.ts';
-import type { Snapshot } from './snapshot.ts';
+import type { Setup, Snapshot } from './snapshot.ts';
 
 const NOTHING: Listing<never> = { items: [], invalid: [] };
 const OF_A_CLUSTER: LabelSelector = { matchExpressions: [{ key: CLUSTER_LABEL, operator: 'Exists' }] };
@@ -32,7 +35,8 @@ interface Readers {
   live: Reader;
 }
 
-export async function observe(cell: Cell, { cache, live }: Readers, engine: Snapshot['engine']): Promise<Snapshot> {
+export async function observe(cell: Cell, { cache, live }: Readers, setup: Setup): Promise<Snapshot> {
+  const { engine, controlNamespace } = setup;
   const { name, namespace } = cell.metadata;
   const children = { namespace, selector: { matchLabels: { [CELL_LABEL]: name } } };
 
@@ -73,7 +77,10 @@ export async function observe(cell: Cell, { cache, live }: Readers, engine: Snap
       checks: checks.outdated,
     },
     everywhere: await observeEverywhere(cache),
+    fleet: namespace === controlNamespace ? await observeFleet(cell, cache) : NO_FLEET,
+    freezes: await readFreezes(cache, [namespace ?? controlNamespace, controlNamespace]),
     engine,
+    controlNamespace,
   };
 }
 

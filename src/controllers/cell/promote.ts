@@ -32,8 +32,9 @@ export function promote(situation: Situation, record: CellRecord, request: CellR
   if (rollout.paused) return refuse('a person has paused it; `resume` it first');
 
   if (request.full) {
+    const gates = settings.applications ? 'its Applications and targets are healthy' : 'its targets are healthy';
     const changes = { step: settings.steps.length, full: true, hold: undefined };
-    const message = `${rollout.version} skips the remaining steps, and gets all traffic once its targets are healthy`;
+    const message = `${rollout.version} skips the remaining steps, and gets all traffic once ${gates}`;
     return accept({ record: { ...record, rollout: { ...rollout, ...changes, background: 'waived' } }, message });
   }
 

@@ -25,6 +25,8 @@ const member = z.object({
   gone: z.boolean().optional(),
   /** It is of the canary, and has had weight that it has lost since. */
   tried: z.boolean().optional(),
+  /** It joined the stable version, and its cluster's Applications have not been ready since. */
+  undelivered: z.boolean().optional(),
 });
 
 /** A version and its attached backends. Adopted backends may have no known version. */

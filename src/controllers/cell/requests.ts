@@ -4,6 +4,7 @@ import { requestOn, subjectOf, type CellRequest } from '../../api/cell-request.t
 import { accept, refuse, type Result } from '../../base/result.ts';
 import { adoptRelease, servingReleases } from './adoption.ts';
 import { block, isBlocked } from './blocklist.ts';
+import { freezeWait } from './freeze.ts';
 import { abort, rollback } from './go-back.ts';
 import { promote, type Answer } from './promote.ts';
 import { clip, titleOf, type CellRecord } from './record.ts';
@@ -24,6 +25,11 @@ export function answerRequest(situation: Situation, record: CellRecord): CellRec
     if (request.version !== subject) {
       return refuse(`it was meant for ${request.version ?? 'no version'}, and the Cell is now at ${subject ?? 'none'}`);
     }
+
+    // With no stable version, `retry` chooses the oldest of those that serve, which is no move forward.
+    const isForward = request.action === 'promote' || (request.action === 'retry' && record.stable !== undefined);
+    const frozen = isForward ? freezeWait(situation) : undefined;
+    if (frozen) return refuse(frozen.message);
 
     return record.stable ? carryOut(situation, record, request) : chooseServingVersion(situation, record, request);
   });

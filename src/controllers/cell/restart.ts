@@ -1,7 +1,9 @@
 // What follows a stop: what the Cell then waits for, and when the next rollout starts.
 
 import { timestamp } from '../../api/object.ts';
+import { applicationsWait } from './applications.ts';
 import { isBlocked } from './blocklist.ts';
+import { freezeWait } from './freeze.ts';
 import { incomplete, startRefusal } from './gates.ts';
 import { presentMembers } from './members.ts';
 import { canaryWeight, titleOf, type CellRecord, type Stopped } from './record.ts';
@@ -42,8 +44,8 @@ export function startRollout(situation: Situation, record: CellRecord): CellReco
 
   if (rollout) {
     const isDue = rollout.state === 'interrupted' && situation.now >= restartAt(rollout);
-    const isWhole = isDue && !incomplete(situation, rollout) && situation.settings.problem === undefined;
-    return isWhole ? begin(situation, record, rollout, 0, 'it is whole again') : record;
+    const isWhole = isDue && !incomplete(situation, record, rollout) && situation.settings.problem === undefined;
+    return isWhole && !freezeWait(situation) ? begin(situation, record, rollout, 0, 'it is whole again') : record;
   }
 
   const version = desiredVersion(situation, record);
@@ -84,5 +86,8 @@ export function stoppedWait(situation: Situation, record: CellRecord, rollout: S
   }
 
   const when = now < restartAt(rollout) ? `, from ${timestamp(restartAt(rollout))} on` : '';
-  return { ...waiting(rollout.reason, `${cause}. Traffic is on ${stable}; it restarts when whole${when}`), until };
+  const lacking = applicationsWait(situation, record, presentMembers(rollout));
+  const next = `it restarts when whole${when}${lacking ? `; ${lacking.message}` : ''}`;
+
+  return { ...waiting(rollout.reason, `${cause}. Traffic is on ${stable}; ${next}`), until };
 }

@@ -1,8 +1,10 @@
 // The events that stop a rollout, or hold it for a person.
 
 import { formatDuration } from '../../lang/duration.ts';
+import { degradedApplication } from './applications.ts';
 import { isBlocked } from './blocklist.ts';
 import { thresholdFailure } from './checks.ts';
+import { freezeWait } from './freeze.ts';
 import { describeWeakness, tooFewBackends } from './gates.ts';
 import { presentMembers } from './members.ts';
 import { clip, runningRollout, totalWeight, type CellRecord, type Running } from './record.ts';
@@ -44,7 +46,7 @@ export function heedVerdicts(situation: Situation, record: CellRecord): CellReco
   return { ...record, rollout: { ...rollout, hold } };
 }
 
-/** A canary that loses backends or healthy targets while it has traffic. Unknown health is not a loss. */
+/** A canary that loses backends, healthy targets or an Application while it has traffic. Unknown health is not a loss. */
 export function heedLosses(situation: Situation, record: CellRecord): CellRecord {
   const rollout = runningRollout(record);
   if (!rollout || totalWeight(rollout.members) === 0) return record;
@@ -71,7 +73,7 @@ function lossOf(situation: Situation, rollout: Running): string | undefined {
   if (serving.length === 0) return `the backends of ${rollout.version} that had its traffic are gone`;
 
   const weak = serving.find((member) => (healthyTargets(router, member) ?? Infinity) < settings.minHealthyTargets);
-  return weak && describeWeakness(situation, weak);
+  return degradedApplication(situation, serving) ?? (weak && describeWeakness(situation, weak));
 }
 
 /** Ends a rollout, running or stopped, whose version is no longer the one wanted. */
@@ -108,7 +110,7 @@ export function heedDeadline(situation: Situation, record: CellRecord, wait: Wai
   const { now, settings } = situation;
   const { spentMs = 0, since } = rollout.shut ?? {};
 
-  if (!wait?.gate) {
+  if (!wait?.gate || freezeWait(situation)) {
     return since === undefined
       ? record
       : { ...record, rollout: { ...rollout, shut: { spentMs: spentMs + now - since } } };

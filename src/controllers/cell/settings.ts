@@ -13,7 +13,7 @@ import { NO_STRATEGY, readStrategy, readThreshold, type Strategy } from './strat
 const DEFAULT_DEADLINE_MS = 30 * 60_000;
 const DEFAULT_DRAIN_MS = 5 * 60_000;
 
-/** The Cell's name is a label value on its runs and Pauses. */
+/** The Cell's name is a label value on its runs and Pauses, and ends a label's key on its clusters' Secrets. */
 const MAX_NAME_LENGTH = 63;
 
 export interface Settings extends Strategy {
@@ -23,6 +23,8 @@ export interface Settings extends Strategy {
   versionLabels: string[];
   replicas: number;
   minHealthyTargets: number;
+  applications: CellSpec['applications'];
+  handover: boolean;
   pin: string | undefined;
   threshold: number | undefined;
   deadlineMs: number;
@@ -32,8 +34,8 @@ export interface Settings extends Strategy {
   warnings: string[];
 }
 
-/** Refuses only when it cannot tell which traffic the Cell steers. */
-export function readSettings(cell: Cell): Result<Settings> {
+/** Refuses only when it cannot tell which traffic the Cell steers. By default the Cell is taken to be in the right place. */
+export function readSettings(cell: Cell, controlNamespace = cell.metadata.namespace): Result<Settings> {
   const { metadata, spec = {} } = cell;
 
   if (metadata.name.length > MAX_NAME_LENGTH) {
@@ -51,6 +53,7 @@ export function readSettings(cell: Cell): Result<Settings> {
   const pin = readPin(spec.version);
   const deadline = readDeadline(spec.progressDeadline);
   const drain = readDuration('spec.drain', spec.drain, DEFAULT_DRAIN_MS);
+  const misplaced = namespaceProblem(cell, controlNamespace);
 
   return accept({
     ingress: ingress.value,
@@ -59,14 +62,25 @@ export function readSettings(cell: Cell): Result<Settings> {
     versionLabels: labels.length > 0 ? labels : [VERSION_LABEL],
     replicas: Math.max(spec.replicas ?? 1, 1),
     minHealthyTargets: spec.minHealthyTargets ?? 1,
+    applications: misplaced === undefined ? spec.applications : undefined,
+    handover: misplaced === undefined && spec.handover !== undefined,
     ...(strategy.ok ? strategy.value : NO_STRATEGY),
     pin: pin.ok ? pin.value : undefined,
     threshold: readThreshold(spec.updateStrategy),
     warnings: [ingress.value.warning, unusedThreshold(spec)].filter((warning) => warning !== undefined),
     deadlineMs: deadline.ok ? deadline.value : DEFAULT_DEADLINE_MS,
     drainMs: drain.ok ? drain.value : DEFAULT_DRAIN_MS,
-    problem: [strategy, pin, deadline, drain].find((part) => !part.ok)?.problem ?? ingress.value.problem,
+    problem: [strategy, pin, deadline, drain].find((part) => !part.ok)?.problem ?? ingress.value.problem ?? misplaced,
   });
+}
+
+/** Only what is in the control namespace may read Applications or label clusters. */
+export function namespaceProblem({ metadata, spec }: Cell, controlNamespace: string | undefined): string | undefined {
+  const field = spec?.applications ? 'applications' : spec?.handover && 'handover';
+  if (!field || metadata.namespace === controlNamespace) return undefined;
+
+  const remedy = 'move the Cell and its backends there, or remove the field';
+  return `spec.${field} is only for Cells in the control namespace, ${controlNamespace ?? ''}; ${remedy}`;
 }
 
 function unusedThreshold({ updateStrategy: { canary, blueGreen } = {}, checks = [] }: CellSpec): string | undefined {

@@ -7,13 +7,21 @@ import type { Check } from '../../api/check.ts';
 import type { Experiment } from '../../api/experiment.ts';
 import type { Pause } from '../../api/pause.ts';
 import type { ReplicaSet } from '../../api/replica-set.ts';
+import type { Freezes } from '../../domain/freeze.ts';
 import type { Catalog } from './backends.ts';
+import type { Fleet } from './fleet.ts';
 import type { Router } from './router.ts';
 import type { Everywhere, RouterObjects } from './routers/objects.ts';
 import type { Settings } from './settings.ts';
 
+/** How okrad is set up. */
+export interface Setup {
+  engine: 'builtin' | 'external';
+  controlNamespace: string;
+}
+
 /** The objects, as they were read. */
-export interface Snapshot extends RouterObjects {
+export interface Snapshot extends RouterObjects, Setup {
   cell: Cell;
   blocklist: Blocklist | undefined;
   /** The children that are labelled with the Cell's name. */
@@ -31,7 +39,9 @@ export interface Snapshot extends RouterObjects {
   /** Why some of those lists may be out of date, by what needs them. */
   outdated: Record<'backends' | 'analysis' | 'clusterTemplates' | 'experiments' | 'checks', string | undefined>;
   everywhere: Everywhere;
-  engine: 'builtin' | 'external';
+  /** Empty outside the control namespace. */
+  fleet: Fleet;
+  freezes: Freezes;
 }
 
 /** The snapshot with what is derived from it once. Every rule takes this and a record, and gives a record. */

@@ -6,10 +6,15 @@ import { experimentKind } from '../../api/experiment.ts';
 import { isControlledBy, type KubeObject } from '../../api/object.ts';
 import { matchesSelector } from '../../api/selector.ts';
 import type { CommonStatus, Report } from '../../api/status.ts';
+import { countApplications } from './applications.ts';
 import { isBlocked } from './blocklist.ts';
 import { ownChecks } from './checks.ts';
 import { ofLatestAttempt } from './children.ts';
 import { fightNote } from './drift.ts';
+import { clustersOf } from './fleet.ts';
+import { freezeWait } from './freeze.ts';
+import { hasActiveWork, summarizeHandover } from './handover.ts';
+import { presentMembers } from './members.ts';
 import { attachedMembers, canaryWeight, runningRollout, titleOf, type CellRecord, type Member } from './record.ts';
 import { weightRead } from './router.ts';
 import { isClusterInUse } from './routers/usage.ts';
@@ -30,7 +35,8 @@ export function describeCell(situation: Situation, record: CellRecord, headline:
   const { stable, rollout, history, lastRequest } = record;
 
   const backends = backendsOf(situation, record);
-  const { stillUsed, ...clusters } = clustersOf(situation, backends);
+  const { stillUsed, stillActive, ...clusters } = sortClusters(situation, record, backends);
+  const handover = summarizeHandover(situation, record);
   const skipped = skippedOf(situation, record);
   const untried = backends
     .filter((backend) => backend.untried && backend.requestedWeight === 0)
@@ -40,12 +46,19 @@ export function describeCell(situation: Situation, record: CellRecord, headline:
     ? 'okrad cannot see every router and Service (its log says why)'
     : 'another rule, record or default action forwards there';
 
+  const unsaid = [handover?.message, freezeWait(situation)?.message].filter(
+    (note) => note !== undefined && !headline.message.includes(note),
+  );
+
   const request = requestOn(situation.cell);
   const message = [
     headline.message,
+    ...unsaid,
+    ...(handover?.complete ? [`the active cluster is ${handover.active ?? ''}`] : []),
     ...(untried.length > 0 && canaryWeight(record) > 0 ? [`no traffic yet: ${untried.join(', ')}`] : []),
     ...(clusters.safeToDelete.length > 0 ? [`safe to delete: ${clusters.safeToDelete.join(', ')}`] : []),
     ...(stillUsed.length > 0 ? [`not safe to delete while ${obstacle}: ${stillUsed.join(', ')}`] : []),
+    ...(stillActive.length > 0 ? [`not safe to delete until the handover is complete: ${stillActive.join(', ')}`] : []),
     ...(skipped.length > 0 ? [`status.skipped names ${skipped.map(({ name }) => name).join(', ')}`] : []),
     ...(request?.ok === false ? [`the annotation ${REQUEST_ANNOTATION} is not a request: ${request.problem}`] : []),
     fightNote(situation, record),
@@ -66,10 +79,21 @@ export function describeCell(situation: Situation, record: CellRecord, headline:
       backends,
       ...(skipped.length > 0 && { skipped }),
       clusters,
+      applications: countApplications(situation, record, newcomersOf(situation, record)),
+      handover,
       history,
       lastRequest,
     },
   );
+}
+
+/** The backends that the Applications gate is about. */
+function newcomersOf(situation: Situation, record: CellRecord): Member[] {
+  const { stable, rollout } = record;
+  if (!stable) return freeBackends(situation, record, desiredVersion(situation, record));
+
+  const joining = stable.members.filter(({ undelivered }) => undelivered);
+  return [...joining, ...(rollout && rollout.state !== 'ended' ? presentMembers(rollout) : [])];
 }
 
 function childrenOf(
@@ -144,16 +168,19 @@ function detachedRole(
   return router.reading && !router.reading.backends.has(id) ? 'Retired' : 'Draining';
 }
 
-function clustersOf(
+function sortClusters(
   situation: Situation,
+  record: CellRecord,
   backends: BackendStatus[],
-): Record<'names' | 'safeToDelete' | 'stillUsed', string[]> {
-  const names = [...new Set(backends.flatMap(({ cluster }) => cluster ?? []))].sort();
+): Record<'names' | 'safeToDelete' | 'stillUsed' | 'stillActive', string[]> {
+  const names = clustersOf(backends);
 
   const retired = names.filter((name) => backends.every(({ cluster, role }) => cluster !== name || role === 'Retired'));
   const stillUsed = retired.filter((name) => isClusterInUse(situation.everywhere, name));
+  const stillActive = retired.filter((name) => hasActiveWork(situation, record, name) !== 'no');
+  const safeToDelete = retired.filter((name) => !stillUsed.includes(name) && !stillActive.includes(name));
 
-  return { names, safeToDelete: retired.filter((name) => !stillUsed.includes(name)), stillUsed };
+  return { names, safeToDelete, stillUsed, stillActive };
 }
 
 function skippedOf(situation: Situation, record: CellRecord): { name: string; reason: string }[] {

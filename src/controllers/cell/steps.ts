@@ -6,9 +6,11 @@ import { pauseKind, pauseState } from '../../api/pause.ts';
 import { digestOf } from '../../base/digest.ts';
 import { currentError, isPassingSoFar, isStarted } from '../../domain/analysis/verdict.ts';
 import { findRun, newRun } from './analysis.ts';
+import { AWAITING_APPLICATIONS } from './applications.ts';
 import { checksWait } from './checks.ts';
 import { childMetadata, childName } from './children.ts';
 import { findExperiment, newExperiment } from './experiments.ts';
+import { freezeWait } from './freeze.ts';
 import { shutGate } from './gates.ts';
 import { runningRollout, titleOf, totalWeight, withHistory, type CellRecord, type Running } from './record.ts';
 import { retreatWait } from './retreat.ts';
@@ -44,16 +46,22 @@ function nextMove(situation: Situation, record: CellRecord, rollout: Running): M
   const current = totalWeight(rollout.members);
   const wanted = step?.weight ?? 100;
 
-  if (wanted < current) return shift(situation, record, wanted);
+  const frozen = freezeWait(situation);
+  if (wanted < current && !frozen) return shift(situation, record, wanted);
 
   const gate = shutGate(situation, record, rollout);
 
   // It starts once its step's weight is in place, so that there are requests to measure.
   const reachedStep = wanted === current ? rollout.step : rollout.step - 1;
-  if (background && !rollout.background && !gate && reachedStep >= background.startingStep) {
+  const isMeasurable = !gate || (gate.reason === AWAITING_APPLICATIONS && current > 0);
+
+  if (background && !rollout.background && isMeasurable && reachedStep >= background.startingStep) {
     const watching = digestOf(background.analysis);
     return { next: { ...record, rollout: { ...rollout, background: 'watched', watching } } };
   }
+
+  // Only now, so that a canary is not left unwatched for as long as the freeze lasts.
+  if (frozen) return { wait: frozen };
 
   const isWaitingStep = wanted === current && step !== undefined && step.kind !== 'weight';
   const needsEvidence = current > 0 && (!step || (wanted === 100 && current < 100));

@@ -1,7 +1,9 @@
 // How a version's total weight is split among its backends.
 
+import { applicationsWait } from './applications.ts';
 import { isBlocked } from './blocklist.ts';
 import { seatsAt } from './capacity.ts';
+import { freezeWait } from './freeze.ts';
 import { presentMembers } from './members.ts';
 import { totalWeight, type CellRecord, type Member, type Release } from './record.ts';
 import { healthyTargets } from './router.ts';
@@ -14,7 +16,11 @@ export function reweigh(situation: Situation, record: CellRecord, canaryTotal: n
 
   const able = (side: Release | undefined, minHealthy: number): Member[] =>
     !side || isBlocked(situation, record, side.version) ? [] : ableMembers(situation, side, minHealthy);
-  const [ableStable, ableCanary] = [able(stable, 1), able(rollout, situation.settings.minHealthyTargets)];
+
+  const ableStable = deliveredIfAny(able(stable, 1));
+  const ableCanary = able(rollout, situation.settings.minHealthyTargets).filter(
+    (member) => member.weight > 0 || mayBeTried(situation, record, member),
+  );
 
   const { capacity } = situation.router;
   const seats = seatsAt(capacity, { stable: ableStable.length, canary: ableCanary.length }, canaryTotal);
@@ -40,6 +46,17 @@ export function reweigh(situation: Situation, record: CellRecord, canaryTotal: n
   };
 }
 
+/** A cluster that waits for its Applications is still better than none. */
+function deliveredIfAny(able: Member[]): Member[] {
+  const delivered = able.filter(({ undelivered }) => !undelivered);
+  return delivered.length > 0 ? delivered : able;
+}
+
+/** A backend that joins in mid-rollout would get its share with no step, so the gates apply to it here. */
+function mayBeTried(situation: Situation, record: CellRecord, member: Member): boolean {
+  return !freezeWait(situation) && !applicationsWait(situation, record, [member]);
+}
+
 /** Those that have traffic keep their places, so that no more backends move than must. */
 function seated(able: Member[], places: number): Member[] {
   const queue = [...able.filter(({ weight }) => weight > 0), ...able.filter(({ weight }) => weight === 0)];
@@ -58,7 +75,7 @@ function rememberTried(before: Member[], after: Member[]): Member[] {
 export function giveEverything(situation: Situation, whole: Release): Release {
   const release = { ...whole, members: whole.members.slice(0, situation.router.capacity.serving) };
 
-  const choices = [ableMembers(situation, release, 1), presentMembers(release)];
+  const choices = [deliveredIfAny(ableMembers(situation, release, 1)), presentMembers(release)];
   const receivers = choices.find((members) => members.length > 0) ?? release.members;
 
   return { version: release.version, members: split(release.members, receivers, 100) };

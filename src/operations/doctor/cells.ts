@@ -17,14 +17,14 @@ export interface CellView {
 
 /** Refuses, as the controller does, a Cell whose router is unusable. */
 export async function viewCell(
-  { objects, cluster, clock }: Visit,
+  { objects, cluster, clock, controlNamespace }: Visit,
   cell: Cell,
   engine: Situation['engine'] = 'external',
 ): Promise<Result<CellView>> {
-  const settings = readSettings(cell);
+  const settings = readSettings(cell, controlNamespace);
   if (!settings.ok) return settings;
 
-  const snapshot = await observe(cell, { cache: objects, live: cluster }, engine);
+  const snapshot = await observe(cell, { cache: objects, live: cluster }, { engine, controlNamespace });
 
   const router = openRouter(cell, settings.value.ingress, snapshot);
   if (!router.ok) return router;

@@ -4,6 +4,7 @@ import type { Cell } from '../../api/cell.ts';
 import { httpRouteKind, type HttpRoute, type RouteRule } from '../../api/http-route.ts';
 import { typeOf } from '../../api/kind.ts';
 import { readCatalog } from '../../controllers/cell/backends.ts';
+import { NO_FLEET } from '../../controllers/cell/fleet.ts';
 import { emptyRecord } from '../../controllers/cell/record.ts';
 import type { RouterObjects } from '../../controllers/cell/routers/objects.ts';
 import { readSettings, type Settings } from '../../controllers/cell/settings.ts';
@@ -64,6 +65,9 @@ function routedRemarks(cell: Cell, settings: Settings, neighbours: Neighbours): 
     catalog: readCatalog(router.value, settings),
     now: 0,
     engine: 'builtin',
+    controlNamespace: cell.metadata.namespace ?? '',
+    fleet: NO_FLEET,
+    freezes: { items: [] },
     blocklist: undefined,
     runs: [],
     pauses: [],

@@ -11,6 +11,7 @@ import { deadlineOf } from '../../controllers/cell/setbacks.ts';
 import type { Snapshot } from '../../controllers/cell/snapshot.ts';
 import { nextRefusal } from '../../controllers/cell/headline.ts';
 import { formatDuration } from '../../lang/duration.ts';
+import { DEFAULT_CONTROL_NAMESPACE } from '../cell/foresight.ts';
 import { readCell } from '../cell/watch.ts';
 import { ClusterCopy } from './cluster-copy.ts';
 import type { CellPlan, Gate, Stage } from './plan.ts';
@@ -24,6 +25,8 @@ export interface PlanRequest {
   /** Taken to have been applied. */
   overlay?: Overlaid[];
   engine: Snapshot['engine'];
+  /** Default: okrad's. */
+  controlNamespace?: string | undefined;
   now: number;
 }
 
@@ -49,7 +52,7 @@ export async function planCell(request: PlanRequest): Promise<CellPlan> {
 }
 
 async function rehearse(request: PlanRequest, aws: Aws | undefined): Promise<Projected> {
-  const { cluster, cell, overlay = [], engine, now } = request;
+  const { cluster, cell, overlay = [], engine, controlNamespace = DEFAULT_CONTROL_NAMESPACE, now } = request;
 
   const copy = new ClusterCopy(cluster, now);
   for (const { kind, object } of overlay) await copy.apply(kind, object);
@@ -57,7 +60,7 @@ async function rehearse(request: PlanRequest, aws: Aws | undefined): Promise<Pro
   const { metadata } = await readCell(copy, cell);
   if (metadata.deletionTimestamp) throw new Error(`Cell ${keyOf(cell)} is being deleted, so it will do nothing more`);
 
-  return project({ copy, cell, engine, aws });
+  return project({ copy, cell, engine, controlNamespace, aws });
 }
 
 function describe({ cell }: PlanRequest, { decision, timeline, gates, guesses }: Projected): CellPlan {

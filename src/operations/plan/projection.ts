@@ -14,7 +14,7 @@ import { ownChecks } from '../../controllers/cell/checks.ts';
 import { ofLatestAttempt } from '../../controllers/cell/children.ts';
 import { decide, type Decision, type Grounds } from '../../controllers/cell/decide.ts';
 import { observe } from '../../controllers/cell/observe.ts';
-import type { Situation, Snapshot } from '../../controllers/cell/snapshot.ts';
+import type { Setup, Situation, Snapshot } from '../../controllers/cell/snapshot.ts';
 import { readCell } from '../cell/watch.ts';
 import type { ClusterCopy } from './cluster-copy.ts';
 import { advanceCheck } from './engines/checks.ts';
@@ -30,10 +30,9 @@ import { route53Model } from './routers/route53.ts';
 import type { RouterCopy } from './routers/router.ts';
 import { Timeline } from './timeline.ts';
 
-export interface Setting {
+export interface Setting extends Setup {
   copy: ClusterCopy;
   cell: ObjectRef;
-  engine: Snapshot['engine'];
   /** Without it, the router is taken to be as its status says. */
   aws: Aws | undefined;
 }
@@ -67,8 +66,8 @@ export async function project(setting: Setting): Promise<Projected> {
     : { decision, gates: [], guesses: [] };
 }
 
-async function decideNow({ copy, cell, engine }: Setting): Promise<{ snapshot: Snapshot; decision: Decision }> {
-  const snapshot = await observe(await readCell(copy, cell), { cache: copy, live: copy }, engine);
+async function decideNow({ copy, cell, ...setup }: Setting): Promise<{ snapshot: Snapshot; decision: Decision }> {
+  const snapshot = await observe(await readCell(copy, cell), { cache: copy, live: copy }, setup);
   return { snapshot, decision: decide(snapshot, copy.now) };
 }
 

@@ -151,7 +151,9 @@ function emptyStage(heading: Heading, backends: Share[]): Stage {
 
 function placeIn(situation: Situation, record: CellRecord, rollout: Running): number {
   const isUntried = rollout.step === 0 && canaryWeight(record) === 0;
-  return isUntried && (readBack(situation, record) ?? incomplete(situation, rollout)) ? ATTACHING : rollout.step;
+  return isUntried && (readBack(situation, record) ?? incomplete(situation, record, rollout))
+    ? ATTACHING
+    : rollout.step;
 }
 
 function headingAt({ settings }: Situation, { version }: Running, index: number): Heading {

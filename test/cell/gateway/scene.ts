@@ -55,11 +55,14 @@ export async function gatewayScene({ cluster, client, url, token, application })
   const hasCrashed = () => crashAt !== undefined && scene.routeWrites() >= crashAt;
 
   const start = () =>
-    startControllers([cellController({ analysis: 'builtin' }), pauseController(), blocklistController()], {
-      namespace,
-      connection: connectionTo({ ...cluster, token }),
-      ownership: { owns: () => true, mayWrite: () => !hasCrashed() },
-    });
+    startControllers(
+      [cellController({ analysis: 'builtin', controlNamespace: namespace }), pauseController(), blocklistController()],
+      {
+        namespace,
+        connection: connectionTo({ ...cluster, token }),
+        ownership: { owns: () => true, mayWrite: () => !hasCrashed() },
+      },
+    );
 
   let running = await start();
   const runs = [running];

@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { typeOf, type Kind } from '../../../src/api/kind.ts';
+import { matchesSelector } from '../../../src/api/selector.ts';
 import { entryOf, listingOf, validObject } from '../../../src/clients/kube/entry.ts';
 import { KubeError } from '../../../src/clients/kube/errors.ts';
 import { applyMergePatch } from '../../../src/lang/merge-patch.ts';
@@ -20,6 +21,9 @@ export class Store {
   all(kind: Kind) {
     return [...this.#statesOf(kind).at(-1).values()];
   }
+
+  /** What the cache last showed of a kind. */
+  cached = (kind: Kind) => [...this.#statesOf(kind)[this.#seen.get(kind.kind) ?? 0].values()];
 
   get(kind: Kind, name: string) {
     return this.#statesOf(kind).at(-1).get(name);
@@ -75,8 +79,12 @@ export class Store {
     return {
       get: async (kind, { name }) =>
         view(kind).has(name) ? validObject(entry(kind, view(kind).get(name))) : undefined,
-      list: async (kind) => ({
-        ...listingOf([...view(kind).values()].map((object) => entry(kind, object))),
+      list: async (kind, { selector = {} } = {}) => ({
+        ...listingOf(
+          [...view(kind).values()]
+            .filter(({ metadata }) => matchesSelector(selector, metadata.labels))
+            .map((object) => entry(kind, object)),
+        ),
         outdated: outages[kind.kind],
       }),
     };

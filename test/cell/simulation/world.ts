@@ -6,6 +6,7 @@ import { blocklistKind } from '../../../src/api/blocklist.ts';
 import { REQUEST_ANNOTATION, subjectOf } from '../../../src/api/cell-request.ts';
 import { cellKind } from '../../../src/api/cell.ts';
 import { checkKind } from '../../../src/api/check.ts';
+import { secretKind } from '../../../src/api/core.ts';
 import { CLUSTER_LABEL, VERSION_LABEL } from '../../../src/api/labels.ts';
 import { KubeError } from '../../../src/clients/kube/errors.ts';
 import { act } from '../../../src/controllers/cell/act.ts';
@@ -14,6 +15,7 @@ import { observe } from '../../../src/controllers/cell/observe.ts';
 import { parseDuration } from '../../../src/lang/duration.ts';
 import { nextStatus } from '../../../src/runtime/status.ts';
 import { Balancer } from './balancer.ts';
+import { Fleet } from './fleet.ts';
 import { Store } from './store.ts';
 import { TEMPLATES, VERDICTS } from './verdicts.ts';
 
@@ -24,6 +26,7 @@ class Crash extends Error {}
 
 export class World {
   store = new Store();
+  fleet = new Fleet(this.store);
   /** The router: an ALB, unless the test brings another. */
   balancer;
   now = Date.parse('2030-01-01T00:00:00Z');
@@ -33,11 +36,12 @@ export class World {
   /** The reasons of the warnings that it has given. */
   warnings: string[] = [];
   /** Called with each decision that is stored, or that leaves the router as it is. */
-  onDecision = (_snapshot, _decision) => {};
+  onDecision = (_snapshot, _decision, _cache) => {};
   /** While true, new runs are started, and then wait for `judge`. */
   hasEngine = true;
   /** By kind, why its watch is down. */
   outages: Record<string, string> = {};
+  setup = { engine: 'builtin', controlNamespace: CELL.namespace };
   #requests = 0;
 
   constructor(spec = {}, balancer = new Balancer()) {
@@ -141,7 +145,7 @@ export class World {
   /** One pass of the Cell controller. It may read a stale cache, and may die after some of its writes. */
   async reconcile({ lag = undefined, crashAfter = Infinity } = {}) {
     const reader = this.store.reader(lag, this.outages);
-    const snapshot = await observe(await reader.get(cellKind, CELL), { cache: reader, live: reader }, 'builtin');
+    const snapshot = await observe(await reader.get(cellKind, CELL), { cache: reader, live: reader }, this.setup);
     const decision = decide(snapshot, this.now);
     const limit = this.writes.length + crashAfter;
 
@@ -150,17 +154,23 @@ export class World {
 
       send();
       this.writes.push(`${verb} ${kind.kind}`);
-      if (kind === this.balancer.kind) this.onDecision(snapshot, decision);
+      if (kind === this.balancer.kind) this.onDecision(snapshot, decision, this.store.cached);
     };
 
     try {
-      if (!decision.router) this.onDecision(snapshot, decision);
+      if (!decision.router) this.onDecision(snapshot, decision, this.store.cached);
 
       await act(snapshot, decision, {
         create: async (kind, object) => write('create', kind, () => this.store.create(kind, object)),
         patch: async (kind, target, changes) => write('patch', kind, () => this.store.patch(kind, target, changes)),
         delete: async (kind, { name }) => write('delete', kind, () => this.store.delete(kind, name)),
       });
+
+      for (const { secret, label, role = null } of decision.roles ?? []) {
+        write('patch', secretKind, () =>
+          this.store.patch(secretKind, secret, { metadata: { labels: { [label]: role } } }),
+        );
+      }
 
       if (decision.warning) this.warnings.push(decision.warning.reason);
 
@@ -227,6 +237,15 @@ export class World {
 export async function serving(spec = {}, names = ['a1'], balancer = undefined) {
   const world = new World(spec, balancer).add(...names);
 
+  await world.settle();
+  return world;
+}
+
+/** The same with a Secret and a ready Application in each of those clusters. */
+export async function servingFleet(spec = {}, names = ['a1']) {
+  const world = new World(spec).add(...names);
+
+  world.fleet.deliver(...names);
   await world.settle();
   return world;
 }
