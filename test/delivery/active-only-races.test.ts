@@ -4,9 +4,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { appCommand } from '../../src/cli/app/command.ts';
+import { KubeError } from '../../src/clients/kube/errors.ts';
 import { startCommand } from '../app/okractl.ts';
 import { activeOnlyScene, HELD, worker } from './active-only-scene.ts';
-import { containing, SYNCED } from './scene.ts';
+import { condition, containing, SYNCED } from './scene.ts';
 
 /** Lets a test change what the controller reads of cluster Secrets from its cache, or from the API server. */
 function withReads() {
@@ -86,6 +87,20 @@ test('a label that goes while a release is on its way starts nothing, even if th
   await expect.poll(() => marks.slice(0, 3)).toEqual(['true 0', 'ending 0', 'true 0']);
   await scene.refresh();
   await hasNeverRun();
+});
+
+test('a release that cannot be confirmed is reported, and tried again', async () => {
+  const { reads, adapt } = withReads();
+  const { scene, site, hasNeverRun } = await heldWorker({ adapt, syncPeriodMs: 600_000 });
+
+  reads.live = () => Promise.reject(new KubeError('cannot list secrets', { reason: 'Unreachable' }));
+  await site.activate();
+  await scene.reaches({ ...condition('ActiveOnlyError', 'cannot list secrets'), health: { status: 'Progressing' } });
+  await hasNeverRun();
+
+  reads.live = (listing) => listing;
+  await site.has('Deployment', 'worker', { replicas: 2 });
+  expect((await scene.refresh()).conditions).toBeUndefined();
 });
 
 test('the hold follows the label while the pass waits for a Git server that hangs', async () => {

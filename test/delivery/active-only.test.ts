@@ -2,9 +2,11 @@
 
 import { renameSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { freezeKind } from '../../src/api/freeze.ts';
+import { typeOf } from '../../src/api/kind.ts';
 import { activeOnly, activeOnlyScene, HELD, report, worker } from './active-only-scene.ts';
 import { configMap, job } from './manifests.ts';
-import { condition, containing, OUT_OF_SYNC, SYNCED } from './scene.ts';
+import { condition, containing, OUT_OF_SYNC, SYNCED, waiting } from './scene.ts';
 
 const HEALING = { automated: { selfHeal: true } };
 
@@ -96,6 +98,30 @@ test('the hold follows the label with no sync and no Git, and applies nothing el
   await scene.push([worker()]);
   await scene.sync();
   expect((await site.live('Deployment', 'worker')).spec.replicas).toBe(1);
+});
+
+test('the hold follows the label during a freeze, while a sync waits for its window', async () => {
+  const scene = await activeOnlyScene();
+  const site = await scene.site('one');
+  const open = { sourceRepos: ['*'], destinations: [{ name: '*', namespace: '*' }] };
+  await scene.createProject('shop', open);
+  await scene.deliver([worker({ replicas: 2 })], { ...site.options, ...HEALING, project: 'shop' });
+
+  await scene.whileStopped(async () => {
+    const syncWindows = [{ kind: 'deny', schedule: '* * * * *', duration: '1h', applications: ['*'] }];
+    const metadata = { name: 'sale', namespace: scene.control };
+
+    await scene.edit('AppProject', 'shop', { spec: { syncWindows } });
+    await scene.client.create(freezeKind, { ...typeOf(freezeKind), metadata, spec: { reason: 'the sale' } });
+  });
+  await scene.push([worker({ replicas: 5 })]);
+  await scene.ask();
+  await scene.reaches(waiting('blocked by sync window'));
+
+  await site.activate();
+  await site.has('Deployment', 'worker', { replicas: 2 });
+  await site.deactivate();
+  await site.has('Deployment', 'worker', { replicas: 0 });
 });
 
 test('replicas that are not declared go back to the autoscaler, and what scales a held workload up is undone', async () => {

@@ -10,7 +10,7 @@ import { failureOf } from './requests.ts';
 const FINAL = ['InvalidSpecError', 'SyncError'];
 
 /** These may pass, and keep a sync from starting until then. */
-const HOLDING = ['ComparisonError', 'SyncWindowWarning', 'RollbackWarning'];
+const HOLDING = ['ComparisonError', 'SyncWindowWarning', 'FreezeWarning', 'RollbackWarning'];
 
 export function conditionText({ type, message }: AppCondition): string {
   return `${type}: ${message}`;
