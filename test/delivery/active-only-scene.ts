@@ -36,8 +36,9 @@ export async function activeOnlyScene(options = {}) {
     );
 
     await scene.create(secret, scene.control);
-    if (namespace !== scene.namespace)
+    if (namespace !== scene.namespace) {
       await scene.send('POST', '/api/v1/namespaces', { metadata: { name: namespace } });
+    }
 
     const label = (value) =>
       scene.edit('Secret', name, { metadata: { labels: { 'active.okra.mumo.co/shop': value } } }, scene.control);
