@@ -28,8 +28,8 @@ const holder = place.extend({
 const release = place.extend({
   /** Tells this release from every other of the same cluster. */
   token: z.string(),
-  /** It got the label so lately that delivery may be about to start its work. */
-  hasty: z.boolean().optional(),
+  /** The label that it is known to have had. After a `new` one, delivery may be just about to start its work. */
+  label: z.enum(['new', 'old']).optional(),
 });
 
 const record = z.object({

@@ -1,7 +1,13 @@
 // Which cluster is to be active, and how far it has come: chosen, cleared to get the label, or labelled.
 
 import type { Secret } from '../../api/core.ts';
-import { isConfirmedGone, recordOn, type HandoverRecord, type Holder } from '../../api/handover-record.ts';
+import {
+  isConfirmedGone,
+  recordOn,
+  type HandoverRecord,
+  type Holder,
+  type Release,
+} from '../../api/handover-record.ts';
 import { isActiveFor } from '../../domain/application/active-only.ts';
 import { awaitedBystanders, withRelease } from './releases.ts';
 import {
@@ -91,9 +97,9 @@ function choose(situation: Situation, record: HandoverRecord, secret: Secret | u
   const { holder } = record;
   const next: HandoverRecord = { ...record, holder: secret && { ...placeOf(secret), stage: 'chosen' } };
 
-  return !holder || holder.stage === 'chosen' ? next : withRelease(situation, next, holder, isNew(situation, holder));
+  return !holder || holder.stage === 'chosen' ? next : withRelease(situation, next, holder, ageOf(situation, holder));
 }
 
-function isNew({ now, uptakeMs }: Situation, { since }: Holder): boolean {
-  return since === undefined || now - since < uptakeMs;
+function ageOf({ now, uptakeMs }: Situation, { since }: Holder): Release['label'] {
+  return since === undefined || now - since < uptakeMs ? 'new' : 'old';
 }

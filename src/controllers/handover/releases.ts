@@ -33,13 +33,12 @@ export function withRelease(
   { handover }: Situation,
   record: HandoverRecord,
   { cluster, server, id }: Place,
-  isHasty: boolean,
+  label?: Release['label'],
 ): HandoverRecord {
   const token = handover.metadata.resourceVersion ?? '';
   const place = { cluster, server, id };
 
   const earlier = record.releases.find((release) => release.cluster === cluster && isSamePlace(release, place));
-  const hasty = isHasty || earlier?.hasty;
 
   // A Secret has room for one token, which the clusters that have borne its name share.
   const others = record.releases
@@ -48,7 +47,7 @@ export function withRelease(
 
   return {
     ...record,
-    releases: [...others, { ...place, token, hasty }],
+    releases: [...others, { ...place, token, label: earlier?.label === 'new' ? 'new' : label }],
     forced: record.forced?.filter((name) => name !== cluster),
   };
 }
@@ -69,7 +68,7 @@ export function releaseEveryoneAtFirst(situation: Situation, record: HandoverRec
 
     const secret = secretNamed(situation, cluster);
     const wasReleasing = secret !== undefined && marked.includes(secret);
-    next = withRelease(situation, next, secret ? placeOf(secret) : { cluster }, wasReleasing);
+    next = withRelease(situation, next, secret ? placeOf(secret) : { cluster }, wasReleasing ? 'new' : undefined);
   }
 
   return next;
@@ -85,12 +84,13 @@ export function releaseStrays(situation: Situation, record: HandoverRecord): Han
     const awaitsFence = (release: Release): boolean =>
       release.cluster === secret.metadata.name &&
       isSamePlace(release, placeOf(secret)) &&
+      release.label !== undefined &&
       release.token !== releaseMarkOn(secret, cellOf(situation));
 
     return !record.releases.some(awaitsFence);
   });
 
-  return strays.reduce((next, secret) => withRelease(situation, next, placeOf(secret), true), record);
+  return strays.reduce((next, secret) => withRelease(situation, next, placeOf(secret), 'new'), record);
 }
 
 /** The Cell's other clusters, which should be quiet already. They are looked at before the label is written. */
@@ -107,7 +107,7 @@ export function bystanders(situation: Situation, { holder, releases, forced = []
 export function releaseBusyBystanders(situation: Situation, record: HandoverRecord): HandoverRecord {
   return bystanders(situation, record)
     .filter((secret) => sightingOf(situation, secret).state === 'running')
-    .reduce((next, secret) => withRelease(situation, next, placeOf(secret), false), record);
+    .reduce((next, secret) => withRelease(situation, next, placeOf(secret)), record);
 }
 
 /** One that is unreachable, or takes too long, is passed over. */
@@ -146,8 +146,8 @@ export function answerRequest(situation: Situation, record: HandoverRecord): Han
   };
 }
 
-export function quietMsFor({ uptakeMs }: Situation, { hasty }: Release): number {
-  return SETTLE_MS + (hasty ? uptakeMs : 0);
+export function quietMsFor({ uptakeMs }: Situation, { label }: Release): number {
+  return SETTLE_MS + (label === 'new' ? uptakeMs : 0);
 }
 
 export function endReleases(situation: Situation, record: HandoverRecord): HandoverRecord {
