@@ -5,13 +5,16 @@ import { accept, refuse, type Result } from '../base/result.ts';
 import { secretData, secretText, type Secret } from './core.ts';
 import { parseWith } from './kind.ts';
 import { CLUSTER_ID_ANNOTATION, CLUSTER_SECRET_TYPE, SECRET_TYPE_LABEL } from './labels.ts';
-import { stringMap } from './object.ts';
+import { controllerOf, stringMap } from './object.ts';
 import type { LabelSelector } from './selector.ts';
 
 export const CLUSTER_SECRETS: LabelSelector = { matchLabels: { [SECRET_TYPE_LABEL]: CLUSTER_SECRET_TYPE } };
 
 /** Argo CD's name for the cluster that it runs in. */
 export const IN_CLUSTER = 'https://kubernetes.default.svc';
+
+/** On the Secret of a cluster in use, in place of an owner reference: the name of its ClusterSet. */
+export const KEPT_BY_ANNOTATION = 'okra.mumo.co/kept-by';
 
 /** Each one costs a watch. */
 const MAX_NAMESPACES = 500;
@@ -90,6 +93,11 @@ export function serverOf(secret: Secret): string {
 /** The identity that a ClusterSet gave the Secret's cluster, or '' if the Secret was made otherwise. */
 export function clusterIdOf({ metadata }: Secret): string {
   return metadata.annotations?.[CLUSTER_ID_ANNOTATION] ?? '';
+}
+
+/** The ClusterSet that owns the Secret without an owner reference, if one does. */
+export function keeperOf(secret: Secret): string | undefined {
+  return controllerOf(secret) ? undefined : secret.metadata.annotations?.[KEPT_BY_ANNOTATION];
 }
 
 /** EKS writes its hosts in mixed case, and people add `:443` or a final slash. */

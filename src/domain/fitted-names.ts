@@ -10,7 +10,7 @@ export function labelValueFrom(objectName: string): string {
   return shorten(objectName, MAX_LABEL);
 }
 
-function shorten(text: string, limit: number): string {
+export function shorten(text: string, limit: number): string {
   if (text.length <= limit) return text;
 
   const hash = createHash('sha256').update(text).digest('hex').slice(0, HASH_LENGTH);

@@ -1,6 +1,7 @@
 // Reads and writes what the control namespace holds besides Applications and projects: Secrets and settings.
 
 import { isDeepStrictEqual } from 'node:util';
+import { keeperOf } from '../api/cluster-secret.ts';
 import { configMapKind, secretKind, type Secret } from '../api/core.ts';
 import { typeOf } from '../api/kind.ts';
 import { SECRET_TYPE_LABEL } from '../api/labels.ts';
@@ -63,6 +64,7 @@ export async function saveSecret(
 
 /** Its owner would undo a change at once. */
 export function refuseGenerated(secret: Secret): void {
-  const owner = controllerOf(secret);
+  const keeper = keeperOf(secret);
+  const owner = keeper === undefined ? controllerOf(secret) : { kind: 'ClusterSet', name: keeper };
   if (owner) throw new Error(`Secret ${secret.metadata.name} is kept by ${owner.kind} ${owner.name}; change that`);
 }

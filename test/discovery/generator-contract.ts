@@ -119,6 +119,29 @@ export function generatorContract(fixtureIn: (namespace: string) => Promise<Gene
     await rig.until({ phase: 'Ready', clusters: { names: ['green'] } });
   });
 
+  test('the Secret of a cluster in use outlives a changed selector and stays current, until the cluster is gone', async () => {
+    const rig = await start();
+    await rig.add('blue');
+    await rig.select(WEB);
+    await rig.until({ clusters: { names: ['blue'] } });
+
+    const labels = { 'role.okra.mumo.co/web': 'stable', 'active.okra.mumo.co/web': 'true' };
+    await rig.client.patch(secretKind, { name: 'blue', namespace: rig.namespace }, { metadata: { labels } });
+    await rig.select({ role: 'db' });
+    await rig.until({
+      reason: 'ClusterInUse',
+      message: expect.stringContaining('blue is no longer selected: it is stable in Cell web and active for Cell web'),
+    });
+
+    await rig.client.patch(secretKind, { name: 'blue', namespace: rig.namespace }, { data: { config: btoa('{}') } });
+    await expect.poll(async () => secretText(await rig.secret('blue'), 'config')).not.toBe('{}');
+    expect((await rig.secret('blue')).metadata.labels).toMatchObject(labels);
+
+    await rig.remove('blue');
+    await rig.until({ reason: 'Synced', clusters: { names: [] } });
+    expect(await rig.secret('blue')).toBeUndefined();
+  });
+
   test('a cluster that a listing misses keeps its Secret, even while that cannot be checked', async () => {
     const rig = await start();
     await rig.add('blue');

@@ -49,6 +49,9 @@ export interface Writer {
   patch(kind: Kind, target: WriteTarget, changes: object): Promise<RawObject>;
   /** Replaces the whole status, whether or not the kind has the subresource. Without it, `others` change in the same write. */
   setStatus(kind: Kind, target: WriteTarget, status: object, others?: FieldChange[]): Promise<RawObject>;
-  /** Succeeds if the object is already gone. With a `uid`, spares a newer object of the same name. */
-  delete(kind: Kind, target: ObjectRef & { uid?: string | undefined }): Promise<void>;
+  /**
+   * Succeeds if the object is already gone. With a `uid`, spares a newer object of the same name. With `onlyAt`, fails
+   * with a conflict unless that is still its `resourceVersion`.
+   */
+  delete(kind: Kind, target: ObjectRef & { uid?: string | undefined; onlyAt?: string | undefined }): Promise<void>;
 }

@@ -227,17 +227,18 @@ export class KubeClient implements Reader, Writer {
 
   /** Like `delete`, for a cache that needs to know the result. */
   async remove(kind: Kind, target: DeleteTarget, propagationPolicy: Propagation = 'Background'): Promise<Removal> {
-    const { uid } = target;
+    const { uid, onlyAt: resourceVersion } = target;
 
     try {
-      const answer = await this.#delete(kind, target, { propagationPolicy, preconditions: { uid } });
+      const answer = await this.#delete(kind, target, { propagationPolicy, preconditions: { uid, resourceVersion } });
       if (!('metadata' in answer)) return { state: 'gone', uid: answer.details?.uid };
 
       return answer.metadata.deletionTimestamp === undefined
         ? { state: 'gone', uid: answer.metadata.uid }
         : { state: 'terminating', object: answer };
     } catch (error) {
-      if (isNotFound(error) || (uid !== undefined && isConflict(error))) return { state: 'gone', uid };
+      const isReplaced = uid !== undefined && resourceVersion === undefined && isConflict(error);
+      if (isNotFound(error) || isReplaced) return { state: 'gone', uid };
       throw error;
     }
   }

@@ -1,5 +1,6 @@
 // Carries out a set's decision. One write that fails stops no other.
 
+import { secretKind } from '../../api/core.ts';
 import type { Kind } from '../../api/kind.ts';
 import { FINALIZER } from '../../api/labels.ts';
 import { isControlledBy, type KubeObject } from '../../api/object.ts';
@@ -67,9 +68,12 @@ async function makeChange<T extends KubeObject>(kind: Kind<T>, change: Change<T>
     case 'patch':
       await context.write.patch(kind, metadata, change.patch);
       break;
-    case 'delete':
-      await context.write.delete(kind, metadata);
+    case 'delete': {
+      // A cluster Secret may have got a label meanwhile that forbids this.
+      const onlyAt = kind.kind === secretKind.kind ? metadata.resourceVersion : undefined;
+      await context.write.delete(kind, { ...metadata, onlyAt });
       break;
+    }
   }
 
   const reason = { create: 'Created', patch: 'Updated', delete: 'Deleted' }[change.verb];

@@ -27,7 +27,7 @@ const MAX_STEPS = 10_000;
 const NAME_RULE = 'a name holds up to 253 lowercase letters, digits, dots and dashes';
 const LABEL_RULE = 'a label holds up to 63 letters, digits, dots, dashes and underscores';
 
-/** `reserved` holds the keys that okra writes itself, and a template may not. */
+/** `reserved` holds the keys that okra writes itself, and a template may not. One that ends in `/` is a prefix. */
 export function compileMetadata(
   metadata: MetadataTemplate = {},
   reserved: string[],
@@ -45,7 +45,7 @@ export function compileMetadata(
     const path = `${root}.${map}${map === 'name' ? '' : `[${JSON.stringify(key)}]`}`;
 
     if (!isMetadataKey(key)) return refuse(`${path}: this is not a valid key; write name or example.com/name`);
-    if ([...reserved, GENERATED_KEYS_ANNOTATION].includes(key)) return refuse(`${path}: okra sets this; remove it`);
+    if (isAmong([...reserved, GENERATED_KEYS_ANNOTATION], key)) return refuse(`${path}: okra sets this; remove it`);
 
     const template = compileText(source);
     if (!template.ok) return refuse(`${path}: ${template.problem}`);
@@ -54,6 +54,10 @@ export function compileMetadata(
   }
 
   return accept(fields);
+}
+
+function isAmong(reserved: string[], key: string): boolean {
+  return reserved.some((one) => (one.endsWith('/') ? key.startsWith(one) : key === one));
 }
 
 export function compileText(source: string): Result<Template> {

@@ -1,6 +1,6 @@
 // Makes and removes cluster Secrets by the ClusterSet controller's rules, with no ClusterSet stored.
 
-import { CLUSTER_SECRETS, clusterIdOf } from '../../api/cluster-secret.ts';
+import { CLUSTER_SECRETS, clusterIdOf, keeperOf } from '../../api/cluster-secret.ts';
 import { clusterSetKind, type ClusterSet } from '../../api/cluster-set.ts';
 import { secretKind, type Secret } from '../../api/core.ts';
 import { VERSION_LABEL } from '../../api/labels.ts';
@@ -94,6 +94,7 @@ export async function syncClusters(place: Workplace, tags: Tags, labels: Tags, v
 
     return (
       isHere &&
+      keeperOf(secret) === undefined &&
       matchesSelector({ matchLabels: tags }, factsOf(secret).tags) &&
       matchesSelector({ matchLabels: labels }, secret.metadata.labels)
     );

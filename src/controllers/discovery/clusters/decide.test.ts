@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { secretData } from '../../../api/core.ts';
+import { applyMergePatch } from '../../../lang/merge-patch.ts';
 import { waiting } from '../notices.ts';
 import { decide } from './decide.ts';
 
@@ -162,4 +163,51 @@ test('a version that is no version is left out, and status says so', () => {
 
   expect(decision.changes[0].object.metadata.labels).toEqual({ 'argocd.argoproj.io/secret-type': 'cluster' });
   expect(reasons(decision)).toEqual(['UnusableVersion']);
+});
+
+const bearing = ([secret], metadata) => [applyMergePatch(secret, { metadata })];
+
+test.each([
+  [{ labels: { 'role.okra.mumo.co/web': 'candidate' } }, []],
+  [{ labels: { 'role.okra.mumo.co/web': 'retired', 'role.okra.mumo.co/api': 'draining' } }, []],
+  [{ labels: { 'role.okra.mumo.co/web': 'retired', 'active.okra.mumo.co/web': 'true' } }, []],
+  [{ annotations: { 'releasing.okra.mumo.co/web': '7' } }, []],
+  [{ labels: { 'role.okra.mumo.co/web': 'retired' } }, ['delete a']],
+])('a Secret with %j that is no longer selected gives %j', (metadata, changes) => {
+  expect(summary(run([], { secrets: bearing(secretsFor([cluster('a')]), metadata) }))).toEqual(changes);
+});
+
+test('a Secret in use keeps its name and its labels, and still follows the rest of the template', () => {
+  const secrets = bearing(secretsFor([cluster('a')]), { labels: { 'active.okra.mumo.co/web': 'true' } });
+  const decision = run([cluster('a')], { set: setWith({ name: 'new', labels: { team: 'x' } }), secrets });
+
+  expect([summary(decision), reasons(decision)]).toEqual([['patch a'], ['ClusterInUse']]);
+  expect(decision.changes[0].patch).toEqual({ metadata: { labels: { team: 'x' }, annotations: expect.anything() } });
+});
+
+test.each(['role.okra.mumo.co/web', 'active.okra.mumo.co/web'])('a template may not set %s', (key) => {
+  expect(reasons(run([cluster('a')], { set: setWith({ labels: { [key]: 'true' } }) }))).toEqual(['InvalidSpec']);
+});
+
+test('a cluster that a Handover counts on is marked as gone, and unmarked if it comes back', () => {
+  const record = JSON.stringify({ format: 1, releases: [{ cluster: 'a', token: '7' }] });
+  const handovers = [{ metadata: { name: 'web', annotations: { 'okra.mumo.co/record': record } } }];
+  const traces = new Map([[cluster('a').id, { clusters: [], gaps: [] }]]);
+
+  const after = (secret, clusters) => {
+    const { changes } = decide({
+      set: setWith(),
+      inventory: { clusters, gaps: [] },
+      secrets: [secret],
+      handovers,
+      traces,
+    });
+    return applyMergePatch(secret, changes[0].patch);
+  };
+
+  const [secret] = secretsFor([cluster('a')]);
+  const marked = after(secret, []);
+
+  expect(marked.metadata.annotations['okra.mumo.co/cluster-gone']).toBe('true');
+  expect(after(marked, [cluster('a')])).toEqual(secret);
 });

@@ -1,13 +1,16 @@
 // Finds EKS clusters by their tags.
 
+import { clusterIdOf, readClusterSecret } from '../../../api/cluster-secret.ts';
 import type { ClusterGeneratorSpec } from '../../../api/cluster-set.ts';
 import { matchesSelector } from '../../../api/selector.ts';
 import { messageOf } from '../../../base/errors.ts';
 import { accept, refuse, type Result } from '../../../base/result.ts';
 import type { Aws, AwsSession } from '../../../clients/aws/aws.ts';
+import { callerArn } from '../../../clients/aws/caller.ts';
 import { describeCluster, listClusterNames, type EksCluster } from '../../../clients/aws/eks.ts';
 import { AwsFailure } from '../../../clients/aws/failure.ts';
 import type { CallOptions } from '../../../clients/aws/service.ts';
+import { parseArn, type Arn } from '../../../domain/arn.ts';
 import { needsPerson, waiting, type Notice } from '../notices.ts';
 import { Polled } from '../polled.ts';
 import type { ClusterGenerator, Search } from './generator.ts';
@@ -42,7 +45,46 @@ export function eksGenerator(aws: Aws, syncPeriodMs: number): ClusterGenerator {
       const answer = await poll(awseks, search, name);
       return { ...answer, clusters: answer.clusters.filter((cluster) => cluster.id === id) };
     },
+
+    async trace(secret, search) {
+      const id = clusterIdOf(secret);
+      const [name, arn, entry] = [CLUSTER_ARN.exec(id)?.[1], parseArn(id), readClusterSecret(secret)];
+      if (name === undefined || !arn.ok || !entry.ok) return undefined;
+
+      const roleARN = entry.value.config.awsAuthConfig?.roleARN;
+      const { value, staleAt } = await answers.read([search.set.uid, id, roleARN], search.clock, () =>
+        askWhereItWas(aws, { ...arn.value, name, roleARN }, search),
+      );
+
+      return { ...value, staleAt };
+    },
   };
+}
+
+/** Only the cluster's own account can say that it is gone, and okrad's identity may have changed since it was found. */
+async function askWhereItWas(
+  aws: Aws,
+  { region, account, name, roleARN }: Arn & { name: string; roleARN: string | undefined },
+  { set, path, signal }: Search,
+): Promise<Inventory> {
+  const session = aws.session(set.namespace, { region, roleArn: roleARN });
+  if (!session.ok) return gapOnly(needsPerson('AWSRefused', `${path}: ${session.problem}`));
+
+  const options = { urgency: 'background', signal } as const;
+
+  try {
+    const cluster = await describeCluster(session.value, name, options);
+    const answerer = parseArn(cluster?.arn ?? (await callerArn(session.value, options)));
+
+    if (!answerer.ok || answerer.value.account !== account) {
+      const problem = `okrad no longer acts in its account ${account}, and so cannot tell whether it exists`;
+      return gapOnly(needsPerson('AWSRefused', `${path}: ${problem}`));
+    }
+
+    return { clusters: cluster ? [toFound(cluster, { roleARN })] : [], gaps: [] };
+  } catch (error) {
+    return gapOnly(gapFrom(path, error));
+  }
 }
 
 /** For the cluster called `only`, or else for all. */

@@ -1,13 +1,21 @@
 // The Secret that a ClusterSet wants for a cluster, and which existing Secrets it may take as its own.
 
-import { clusterIdOf, clusterSecretData, type ClusterAddress } from '../../../api/cluster-secret.ts';
+import {
+  clusterIdOf,
+  clusterSecretData,
+  KEPT_BY_ANNOTATION,
+  type ClusterAddress,
+} from '../../../api/cluster-secret.ts';
 import type { ClusterSet } from '../../../api/cluster-set.ts';
 import { secretKind, secretText, type Secret } from '../../../api/core.ts';
+import { GONE_ANNOTATION, RELEASING_ANNOTATION_PREFIX } from '../../../api/handover-record.ts';
 import { typeOf } from '../../../api/kind.ts';
 import {
+  ACTIVE_LABEL_PREFIX,
   CLUSTER_ID_ANNOTATION,
   CLUSTER_SECRET_TYPE,
   CLUSTER_TAGS_ANNOTATION,
+  ROLE_LABEL_PREFIX,
   SECRET_TYPE_LABEL,
   VERSION_LABEL,
 } from '../../../api/labels.ts';
@@ -20,7 +28,16 @@ import { renderMetadata, type CompiledMetadata } from '../template.ts';
 import { clusterVariables, factAnnotations } from '../variables.ts';
 import type { FoundCluster } from './inventory.ts';
 
-export const RESERVED_KEYS = [SECRET_TYPE_LABEL, CLUSTER_ID_ANNOTATION, CLUSTER_TAGS_ANNOTATION];
+export const RESERVED_KEYS = [
+  SECRET_TYPE_LABEL,
+  CLUSTER_ID_ANNOTATION,
+  CLUSTER_TAGS_ANNOTATION,
+  KEPT_BY_ANNOTATION,
+  GONE_ANNOTATION,
+  ROLE_LABEL_PREFIX,
+  ACTIVE_LABEL_PREFIX,
+  RELEASING_ANNOTATION_PREFIX,
+];
 
 /** mumoshu/okra left no owner on its Secrets. Their only mark is this odd indentation of `config`. */
 const MUMOSHU_CONFIG = /^\{\n {6}"awsAuthConfig": \{\n {8}"clusterName": "[^"]+"\n {6}\},\n/;

@@ -1,6 +1,8 @@
 // Asks the generators of a ClusterSet for their clusters. A listing can miss one, so each absence is checked again.
 
+import { clusterIdOf } from '../../../api/cluster-secret.ts';
 import type { ClusterGeneratorSpec, ClusterSet } from '../../../api/cluster-set.ts';
+import type { Secret } from '../../../api/core.ts';
 import { accept, refuse, type Result } from '../../../base/result.ts';
 import { needsPerson } from '../notices.ts';
 import type { ClusterGenerator, Search } from './generator.ts';
@@ -38,6 +40,27 @@ export async function survey(
 
   const checks = [...missing].map((id) => askEach((generator, spec, search) => generator.lookUp(spec, id, search)));
   return combine([listed, ...(await Promise.all(checks))]);
+}
+
+/** By id, what the sources say of the clusters of these Secrets, whether or not the set still has their generators. */
+export async function trace(
+  generators: ClusterGenerator[],
+  set: ClusterSet,
+  secrets: Secret[],
+  means: Omit<Search, 'set' | 'path'>,
+): Promise<Map<string, Inventory>> {
+  const traces = new Map<string, Inventory>();
+
+  for (const secret of secrets) {
+    const search = { ...means, set: set.metadata, path: `cluster ${secret.metadata.name}` };
+
+    for (const generator of generators) {
+      const answer = await generator.trace(secret, search);
+      if (answer) traces.set(clusterIdOf(secret), answer);
+    }
+  }
+
+  return traces;
 }
 
 function generatorFor(generators: ClusterGenerator[], spec: ClusterGeneratorSpec): Result<ClusterGenerator> {

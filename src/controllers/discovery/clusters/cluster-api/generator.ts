@@ -8,6 +8,7 @@ import {
   type Cluster,
   type KindVersions,
 } from '../../../../api/cluster-api.ts';
+import { clusterIdOf } from '../../../../api/cluster-secret.ts';
 import type { ClusterGeneratorSpec } from '../../../../api/cluster-set.ts';
 import { secretKind } from '../../../../api/core.ts';
 import type { Kind } from '../../../../api/kind.ts';
@@ -77,6 +78,20 @@ export function clusterApiGenerator(policy: ClusterPolicy): ClusterGenerator {
       return inventoryOf(spec, ref.namespace, search, policy, async (kind) => {
         const cluster = await search.live.get(kind, ref);
         return cluster && matchesSelector(scope.value.selector, cluster.metadata.labels) ? [cluster] : [];
+      });
+    },
+
+    async trace(secret, search) {
+      const ref = clusterNamedBy(clusterIdOf(secret));
+
+      // Whoever can edit the Secret can edit its id, and must not get at the kubeconfigs of another namespace.
+      if (!ref?.namespace || ![ref.namespace, policy.controlNamespace].includes(search.set.namespace ?? '')) {
+        return undefined;
+      }
+
+      return inventoryOf({}, ref.namespace, search, policy, async (kind) => {
+        const cluster = await search.live.get(kind, ref);
+        return cluster ? [cluster] : [];
       });
     },
   };
