@@ -4,6 +4,8 @@ import { serving } from '../../test/cell/simulation/world.ts';
 import { albConfigKind } from '../api/alb-config.ts';
 import { awsBindingKind } from '../api/aws-binding.ts';
 import { cellKind } from '../api/cell.ts';
+import { secretKind } from '../api/core.ts';
+import { handoverKind } from '../api/handover.ts';
 import { httpRouteKind } from '../api/http-route.ts';
 import { KubeError } from '../clients/kube/errors.ts';
 import { judgeDeletion } from './cluster-deletion.ts';
@@ -172,4 +174,49 @@ test('a list that cannot be read is no answer, but Gateway API need not be insta
   await expect(judge(world, 'a1', {}, failing(httpRouteKind, 'Forbidden'))).rejects.toThrow('refused');
   await expect(judge(world, 'a1', { ignoreNotFound: true }, failing(cellKind, 'KindMissing'))).rejects.toThrow();
   expect(await judge(world, 'a1', {}, failing(httpRouteKind, 'KindMissing'))).toMatchObject({ safe: true });
+});
+
+/** Another Cell's Handover, as okrad leaves it. */
+function handingOver(world, record, observedGeneration = 1) {
+  const annotations = { 'okra.mumo.co/record': JSON.stringify({ format: 1, releases: [], ...record }) };
+
+  world.store.create(handoverKind, {
+    metadata: { name: 'jobs', namespace: 'argocd', annotations },
+    spec: { clusters: ['a1', 'a2'], eligible: ['a2'] },
+    status: { observedGeneration, message: 'Job shop/report-1 is running' },
+  });
+}
+
+test.each([
+  [
+    { holder: { cluster: 'a1', stage: 'labelled' } },
+    1,
+    /^InUse Handover argocd\/jobs: the cluster is active for Cell jobs/,
+  ],
+  [{ releases: [{ cluster: 'a1', token: '7' }] }, 1, /^InUse .* releasing the work of Cell jobs.*report-1 is running$/],
+  [{ holder: { cluster: 'a2', stage: 'labelled' } }, 0, /^Unknown Handover argocd\/jobs: .* latest spec/],
+  [{ holder: { cluster: 'a2', stage: 'labelled' } }, 1, /^$/],
+])(
+  'a retired cluster is judged by a Handover with the record %j, seen at generation %i',
+  async (record, seen, answer) => {
+    const world = await swapped();
+    handingOver(world, record, seen);
+
+    expect(await objections(world, 'a1')).toMatch(answer);
+  },
+);
+
+test('an active label that has outlived its Handover is still a no', async () => {
+  const world = await swapped();
+  world.store.create(secretKind, {
+    metadata: {
+      name: 'a1',
+      namespace: 'argocd',
+      labels: { 'argocd.argoproj.io/secret-type': 'cluster', 'active.okra.mumo.co/jobs': 'true' },
+    },
+  });
+
+  expect(await objections(world, 'a1')).toContain(
+    'InUse Secret argocd/a1: it marks the cluster as active for Cell jobs',
+  );
 });

@@ -1,4 +1,5 @@
-// Whether a cluster can be deleted without losing a request. Whatever is not known to be safe is an obstacle.
+// Whether a cluster can be deleted without losing a request or a Cell's work.
+// Whatever is not known to be safe is an obstacle.
 
 import type { BackendStatus } from '../api/cell-status.ts';
 import type { Cell } from '../api/cell.ts';
@@ -13,6 +14,7 @@ import { labelValueFrom, objectNameFrom } from '../controllers/discovery/names.t
 import { foresee } from './cell/foresight.ts';
 import { stalenessOf } from './cell/standing.ts';
 import { backendsOf, clusterNames, mentions, namelessInUse, readUsage, routesTo, type Usage } from './cluster-usage.ts';
+import { workIn } from './handover/cluster-work.ts';
 
 export interface Question {
   cluster: string;
@@ -64,6 +66,9 @@ export async function judgeDeletion(reader: Reader, question: Question, now: num
   }
 
   obstacles.push(...routerObstacles(usage, cluster, obstacles));
+  for (const { reason, object, message } of await workIn(reader, cluster)) {
+    obstacles.push(obstacle(reason, object, message));
+  }
   if (!ignoreUnselected) obstacles.push(...unselected(usage, backends));
 
   const isUnknown = backends.length + retiredBy.length + obstacles.length === 0;

@@ -1,5 +1,7 @@
 // The Handover controller in a control namespace of its own, and the few things that its tests do to it.
 
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { expect, onTestFinished } from 'vitest';
 import { secretKind } from '../../src/api/core.ts';
 import { handoverKind } from '../../src/api/handover.ts';
@@ -11,14 +13,30 @@ import { awsAccess, base64, clusterSecret } from '../discovery/rig.ts';
 import { connectionTo, startControllers } from '../support/controllers.ts';
 import { freshNamespace, managementCluster } from '../support/servers.ts';
 
-export const ACTIVE = 'active.okra.mumo.co/web';
-export const ACTIVE_ONLY = { 'okra.mumo.co/active-only': 'web' };
+const ACTIVE = 'active.okra.mumo.co/web';
+const ACTIVE_ONLY = { 'okra.mumo.co/active-only': 'web' };
 
 export const POD_SPEC = { containers: [{ name: 'main', image: 'work' }], restartPolicy: 'Never' };
 
 export function cronJob(name, suspend, labels = ACTIVE_ONLY) {
   const spec = { schedule: '0 0 1 1 *', suspend, jobTemplate: { spec: { template: { spec: POD_SPEC } } } };
   return { apiVersion: 'batch/v1', kind: 'CronJob', metadata: { name, namespace: 'default', labels }, spec };
+}
+
+/** A server that `hangs` on every connection, or else drops it. */
+export async function deadCluster({ hangs = false } = {}) {
+  const sockets = [];
+  const server = createServer((socket) =>
+    hangs ? sockets.push(socket.on('error', () => undefined)) : socket.destroy(),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    server.close();
+  });
+
+  return { url: `https://127.0.0.1:${server.address().port}`, connections: () => sockets.length };
 }
 
 export async function startHandovers({ controlNamespace = undefined } = {}) {

@@ -1,5 +1,7 @@
 // A handover between two real API servers. They have no nodes, so the test plays delivery and the kubelet.
 
+import { readFile } from 'node:fs/promises';
+import { load } from 'js-yaml';
 import { expect, test } from 'vitest';
 import { jobKind } from '../../src/api/job.ts';
 import { controlledBy } from '../../src/api/object.ts';
@@ -11,6 +13,23 @@ import { freshCluster, freshNamespace, managementCluster } from '../support/serv
 import { cronJob, POD_SPEC, startHandovers } from './rig.ts';
 
 const cronJobKind = HOLDABLE_KINDS.find(({ kind }) => kind === 'CronJob');
+
+/** Of an account with the rights that the manual names for a cluster without Argo Rollouts. */
+async function documentedToken(cluster) {
+  const manual = await readFile(new URL('../../docs/handover.md', import.meta.url), 'utf8');
+  const role = load(/```yaml\n(apiVersion: rbac[^`]+)```/.exec(manual)[1].replace(/.*only where Argo Rollouts.*/, ''));
+  const [rbac, accounts] = ['/apis/rbac.authorization.k8s.io/v1', '/api/v1/namespaces/default/serviceaccounts'];
+
+  await cluster.request('POST', accounts, { metadata: { name: 'okra' } });
+  await cluster.request('POST', `${rbac}/clusterroles`, role);
+  await cluster.request('POST', `${rbac}/clusterrolebindings`, {
+    metadata: role.metadata,
+    roleRef: { kind: role.kind, name: role.metadata.name },
+    subjects: [{ kind: 'ServiceAccount', name: 'okra', namespace: 'default' }],
+  });
+
+  return (await cluster.request('POST', `${accounts}/okra/token`, { spec: {} })).body.status.token;
+}
 
 test('the new cluster is labelled only when the old one is held, and its Job and Pod have ended', async () => {
   const [rig, blue] = await Promise.all([
@@ -31,7 +50,7 @@ test('the new cluster is labelled only when the old one is held, and its Job and
   const job = await child(jobKind, 'report-1', report, { template: { spec: POD_SPEC } });
   await child(podKind, 'report-1-x', job, { ...POD_SPEC, nodeName: 'node' });
 
-  await rig.register('blue', blue);
+  await rig.register('blue', { ...blue, token: await documentedToken(blue) });
   await rig.register('green', await managementCluster(), { namespaces: await freshNamespace() });
   await rig.want(['blue'], ['blue']);
   await rig.until({ phase: 'Active', active: 'blue' });

@@ -12,10 +12,16 @@ import {
 } from '../../operations/cluster/registry.ts';
 import { rotateToken } from '../../operations/cluster/rotate.ts';
 import { refuseGenerated } from '../../operations/control.ts';
+import { refuseWorking } from '../../operations/handover/cluster-work.ts';
 import type { FormatFlags } from '../listing-options.ts';
 import { printListing, say, warn, type Layout } from '../listing.ts';
 import { confirm } from '../prompt.ts';
 import type { Session } from '../session.ts';
+
+export interface RemoveFlags {
+  yes?: true;
+  force?: true;
+}
 
 const CLUSTERS: Layout<ClusterView> = {
   word: ({ server }) => server,
@@ -41,13 +47,14 @@ export async function get(session: Session, words: string[], { output }: FormatF
   printListing(views.length === 1 && views[0] ? views[0] : views, output, CLUSTERS);
 }
 
-export async function remove(session: Session, words: string[], { yes = false }: { yes?: boolean }): Promise<void> {
+export async function remove(session: Session, words: string[], { yes, force }: RemoveFlags): Promise<void> {
   const registrations = await listClusters(session);
   const chosen = [...new Set(words.map((word) => findCluster(registrations, word)))];
 
   for (const registration of chosen) {
     const { cluster, applications } = registration;
     refuseGenerated(secretOf(registration));
+    if (!force) await refuseWorking(session.client, secretOf(registration));
     if (applications.length === 0) continue;
 
     warn(

@@ -5,6 +5,7 @@ import { withControlSession } from '../control-namespace.ts';
 import { outputOption, parsePeriod } from '../flags.ts';
 import { formatOption, type FormatFlags } from '../listing-options.ts';
 import { withSession } from '../session.ts';
+import type { RemoveFlags } from './actions.ts';
 import { addCommand } from './add-command.ts';
 import type { CanDeleteFlags } from './can-delete.ts';
 
@@ -37,7 +38,8 @@ export function clusterCommand(): Command {
     .description("delete a cluster's Secret, and nothing in the cluster")
     .argument('<server-or-name...>')
     .option('-y, --yes', 'even if Applications are delivered to it')
-    .action((words: string[], flags: { yes?: true }, command: Command) =>
+    .option('--force', "even if it runs a Cell's active-only work, or is releasing it")
+    .action((words: string[], flags: RemoveFlags, command: Command) =>
       withControlSession(command, async (session) => (await actions()).remove(session, words, flags)),
     );
 
