@@ -2,8 +2,10 @@
 
 import type { Command } from 'commander';
 import { namespaceKind } from '../../api/namespace.ts';
+import { promotionKind } from '../../api/promotion.ts';
 import { systemClock } from '../../base/clock.ts';
 import { contextNames } from '../../clients/kube/kubeconfig.ts';
+import { controlNamespace } from '../control-namespace.ts';
 import { kindsNamed } from '../objects/kinds.ts';
 import { printable } from '../printable.ts';
 import type { ConnectionFlags } from '../program.ts';
@@ -22,11 +24,11 @@ export async function printNames(command: Command, of: string): Promise<void> {
 
   await withSession(command, async (session) => {
     const cancel = systemClock.schedule(PATIENCE_MS - performance.now(), () => void session.client.close());
-    print(await namesIn(session, of).finally(cancel));
+    print(await namesIn(session, of, controlNamespace(command)).finally(cancel));
   });
 }
 
-async function namesIn({ client, namespace }: Session, of: string): Promise<string[]> {
+async function namesIn({ client, namespace }: Session, of: string, control: string): Promise<string[]> {
   if (of === 'clusters') {
     const { clusterNames, readUsage } = await import('../../operations/cluster-usage.ts');
     return clusterNames(await readUsage(client));
@@ -38,6 +40,6 @@ async function namesIn({ client, namespace }: Session, of: string): Promise<stri
   const kind = of === 'namespaces' ? namespaceKind : only;
   if (!kind) return [];
 
-  const { items } = await client.listRaw(kind, { namespace });
+  const { items } = await client.listRaw(kind, { namespace: kind === promotionKind ? control : namespace });
   return items.map(({ metadata }) => metadata.name);
 }

@@ -40,7 +40,7 @@ test.each([
   ['get -l "a in (b, c)" pause ', 'pause-1 pause-2'],
   ['get pause pause-1 ', 'pause-2'],
   ['get cell/cell-1 cell/', 'cell/cell-2'],
-  ['status ', 'cell cells'],
+  ['status ', 'cell cells promotion promotions'],
   ["status 'cell' ", 'cell-1 cell-2'],
   ['status cell web ', ''],
   ['status cell web --timeout ', ''],

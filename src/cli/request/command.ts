@@ -2,9 +2,11 @@
 
 import { Option, type Command } from 'commander';
 import type { CellAction } from '../../api/cell-request.ts';
+import { withControlSession } from '../control-namespace.ts';
 import { outputOption, parsePeriod } from '../flags.ts';
+import type { PromotionFlags } from '../promotion/request.ts';
 import { withSession } from '../session.ts';
-import { verbCommand, versionOption } from '../subject.ts';
+import { commitOption, refuseFlags, subjectOf, verbCommand, versionOption } from '../subject.ts';
 import type { RequestFlags } from './request.ts';
 
 /** Each flag with its description. */
@@ -12,24 +14,36 @@ const OWN_FLAGS: Partial<Record<CellAction, Record<string, string>>> = {
   promote: {
     '--full': 'skip all remaining steps',
     '--force': 'give it all traffic now, even if blocked or unhealthy; a running rollout needs --full too',
+    '--stage <stage>': 'for a Promotion: do nothing unless it is at this stage, by name or number',
   },
   abort: { '--force': 'even if the stable version lacks healthy targets' },
   rollback: { '--force': 'even if the previous version has under half the healthy targets now serving' },
 };
 
 export function requestCommand(action: CellAction): Command {
-  const verb = verbCommand(action);
+  const verb = verbCommand(action, action === 'rollback' ? ['cell'] : ['cell', 'promotion']);
   for (const [flag, description] of Object.entries(OWN_FLAGS[action] ?? {})) verb.option(flag, description);
+  if (action !== 'rollback') verb.addOption(commitOption());
 
   return verb
     .addOption(versionOption('do nothing unless this is the version concerned'))
     .addOption(
-      new Option('--timeout <duration>', "how long to wait for the Cell's answer")
+      new Option('--timeout <duration>', 'how long to wait for the answer')
         .argParser(parsePeriod)
         .default(30_000, '30s'),
     )
     .addOption(outputOption())
-    .action((_kind: string, name: string, flags: RequestFlags, command: Command) =>
-      withSession(command, async (session) => (await import('./request.ts')).ask(session, name, action, flags)),
-    );
+    .action((kind: string, name: string, flags: RequestFlags & PromotionFlags, command: Command) => {
+      if (subjectOf(kind) === 'cell' || action === 'rollback') {
+        refuseFlags(command, 'cell', ['stage', 'commit']);
+        return withSession(command, async (session) =>
+          (await import('./request.ts')).ask(session, name, action, flags),
+        );
+      }
+
+      refuseFlags(command, 'promotion', ['full', 'force', 'version']);
+      return withControlSession(command, async (session) =>
+        (await import('../promotion/request.ts')).askPromotion(session, name, action, flags),
+      );
+    });
 }

@@ -22,14 +22,17 @@ export interface Standing {
   refreshAt?: number | undefined;
   /** Set when it runs the wanted revision, healthy or not. */
   proof?: string | undefined;
+  /** Set when it is OutOfSync with the wanted revision. */
+  disproof?: string | undefined;
 }
 
 /** What an asker may keep between looks. Without it the answer is as safe, and may be a sync more. */
 export interface Memo {
   /** Of the sync that was asked for, or was not needed. */
   mark?: string | undefined;
-  /** It stays true until the next sync or edit, even when the branch moves on and the status no longer shows it. */
+  /** These stay true until the next sync or edit, even when the branch moves on and the status no longer shows them. */
   proof?: string | undefined;
+  disproof?: string | undefined;
   /** Its sources have been asked since the goal was set. */
   refreshed?: boolean | undefined;
 }
@@ -54,8 +57,10 @@ export function standingOf(app: Application, goal: Goal, memo: Memo = {}): Stand
   if (obstacle !== undefined) return { state: wasAsked(app, goal, memo) ? 'Stuck' : 'Blocked', message: obstacle };
 
   const proof = proofOf(app, goal);
-  const isThere = isCompared ? isSynced(app, goal, memo) : proof === memo.proof || hasDeployed(app, goal);
-  if (!isThere) return shortfallOf(app, goal, memo);
+  const wasThere = proof === memo.proof || (proof !== memo.disproof && hasDeployed(app, goal));
+
+  if (isCompared && !isSynced(app, goal, memo)) return { ...shortfallOf(app, goal, memo), disproof: proof };
+  if (!isCompared && !wasThere) return shortfallOf(app, goal, memo);
 
   const problem = healthProblem(app, !isCompared);
   return problem === undefined

@@ -1,0 +1,33 @@
+// Sends a Promotion a request, and prints its answer.
+
+import { keyOf } from '../../api/object.ts';
+import type { PromotionAction } from '../../api/promotion-request.ts';
+import { awaitPromotionAnswer, sendPromotionRequest, type PromotionWish } from '../../operations/promotion/request.ts';
+import type { OutputFormat } from '../flags.ts';
+import { printObject } from '../output.ts';
+import { printable } from '../printable.ts';
+import type { Session } from '../session.ts';
+
+export interface PromotionFlags extends Omit<PromotionWish, 'action'> {
+  timeout: number;
+  output?: OutputFormat;
+}
+
+export async function askPromotion(
+  { client, namespace }: Session,
+  name: string,
+  action: PromotionAction,
+  { timeout, output, commit, stage }: PromotionFlags,
+): Promise<void> {
+  const ref = { name, namespace };
+  const subject = `Promotion ${keyOf(ref)}`;
+
+  const { request, replaced } = await sendPromotionRequest(client, ref, { action, commit, stage });
+  if (replaced) console.error(`${subject}: this replaces an unanswered request to ${replaced.action}`);
+
+  const answer = await awaitPromotionAnswer(client, ref, request, timeout);
+  if (output) printObject(answer, output);
+
+  if (answer.result === 'Refused') throw new Error(`${subject} refused to ${action}: ${printable(answer.message)}`);
+  if (!output) console.log(`${subject}: ${printable(answer.message)}`);
+}

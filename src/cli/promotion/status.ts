@@ -1,0 +1,46 @@
+// Says how a Promotion stands, and as an exit status whether it has succeeded.
+
+import { keyOf } from '../../api/object.ts';
+import type { PromotionProgress } from '../../api/promotion.ts';
+import { formatDuration } from '../../lang/duration.ts';
+import { promotionStanding, waitForPromotion } from '../../operations/promotion/standing.ts';
+import { readPromotion } from '../../operations/promotion/watch.ts';
+import { printObject } from '../output.ts';
+import { printable } from '../printable.ts';
+import type { Session } from '../session.ts';
+import type { StatusFlags } from '../status/status.ts';
+import { table } from '../table.ts';
+
+export async function reportPromotion({ client, namespace }: Session, name: string, flags: StatusFlags): Promise<void> {
+  const { timeout: timeoutMs, output } = flags;
+  const ref = { name, namespace };
+  const line = (message: string): string => `Promotion ${keyOf(ref)}: ${printable(message)}`;
+
+  let promotion = await readPromotion(client, ref);
+  let standing = promotionStanding(promotion);
+
+  if (standing.outcome === 'pending' && timeoutMs !== undefined) {
+    const onProgress = (message: string): void => console.error(line(message));
+
+    standing = await waitForPromotion(client, ref, { timeoutMs, onProgress });
+    if (standing.outcome === 'pending') onProgress(`timed out after ${formatDuration(timeoutMs)}`);
+
+    promotion = await readPromotion(client, ref);
+  }
+
+  if (output) printObject({ ...standing, commit: promotion.status?.commit }, output);
+  else console.log([line(standing.message), ...stageLines(promotion.status ?? {})].join('\n'));
+
+  if (standing.outcome !== 'healthy') process.exitCode = 1;
+}
+
+function stageLines({ stages = [], applications = [] }: PromotionProgress): string[] {
+  if (applications.length === 0) return [];
+
+  const rows = stages.map(({ name, phase }, index) => {
+    const own = applications.filter(({ stageIndex }) => stageIndex === index);
+    return [printable(name), phase, `${own.filter(({ state }) => state === 'Done').length}/${own.length}`];
+  });
+
+  return ['', ...table([['STAGE', 'PHASE', 'DONE'], ...rows])];
+}

@@ -1,0 +1,55 @@
+// Gathers the snapshot of one Promotion.
+
+import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from '../../../api/analysis.ts';
+import { applicationKind } from '../../../api/application.ts';
+import { isControlledBy } from '../../../api/object.ts';
+import { promotionKind, type Promotion } from '../../../api/promotion.ts';
+import { messageOf } from '../../../base/errors.ts';
+import type { Listing, Reader } from '../../../clients/kube/access.ts';
+import { isKindMissing } from '../../../clients/kube/errors.ts';
+import { readFreezes } from '../../../runtime/freezes.ts';
+import type { FleetSettings } from '../settings.ts';
+import type { Snapshot } from './snapshot.ts';
+
+export async function observe(promotion: Promotion, cache: Reader, settings: FleetSettings): Promise<Snapshot> {
+  const { controlNamespace } = settings;
+  const here = { namespace: controlNamespace };
+
+  const [applications, promotions, freezes, runs, templates, clusterTemplates] = await Promise.all([
+    optional(cache.list(applicationKind, here)),
+    optional(cache.list(promotionKind, here)),
+    readFreezes(cache, [controlNamespace]),
+    optional(cache.list(analysisRunKind, here)),
+    optional(cache.list(analysisTemplateKind, here)),
+    optional(cache.list(clusterAnalysisTemplateKind)),
+  ]);
+
+  const isClusterWide = promotion.spec.stages.some(({ analysis }) =>
+    analysis?.templates.some((ref) => ref.clusterScope),
+  );
+
+  return {
+    promotion,
+    controlNamespace,
+    applications,
+    others: promotions.items.filter(({ metadata }) => metadata.uid !== promotion.metadata.uid),
+    outdated: applications.outdated ?? promotions.outdated,
+    freezes,
+    analysis: {
+      engine: settings.analysis,
+      runs: runs.items.filter((run) => isControlledBy(run, promotion)),
+      templates: [...templates.items, ...clusterTemplates.items],
+      unreadable: [...templates.invalid, ...clusterTemplates.invalid],
+      outdated: runs.outdated ?? templates.outdated ?? (isClusterWide ? clusterTemplates.outdated : undefined),
+    },
+  };
+}
+
+/** With no CRD there are no such objects. Any other failure holds the Promotion, and still lets it answer an abort. */
+async function optional<T>(listing: Promise<Listing<T>>): Promise<Listing<T>> {
+  try {
+    return await listing;
+  } catch (error) {
+    return { items: [], invalid: [], outdated: isKindMissing(error) ? undefined : messageOf(error) };
+  }
+}

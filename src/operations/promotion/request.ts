@@ -1,0 +1,100 @@
+// Asks a Promotion to go on, pause, resume, abort or retry, and waits for its answer.
+
+import { randomUUID } from 'node:crypto';
+import { REQUEST_ANNOTATION, type Acknowledgement } from '../../api/cell-request.ts';
+import type { ObjectRef } from '../../api/object.ts';
+import { openRequestOn, type PromotionAction, type PromotionRequest } from '../../api/promotion-request.ts';
+import { promotionKind, type Promotion } from '../../api/promotion.ts';
+import type { Reader, Writer } from '../../clients/kube/access.ts';
+import type { KubeClient } from '../../clients/kube/client.ts';
+import { againOnConflict } from '../../clients/kube/conflicts.ts';
+import { formatDuration } from '../../lang/duration.ts';
+import { promotionError, readPromotion, watchPromotion } from './watch.ts';
+
+export interface PromotionWish {
+  action: PromotionAction;
+  /** The commit that it is meant for, or the start of its id. Default: the Promotion's. */
+  commit?: string | undefined;
+  /** The stage that an approval is meant for, by name or by number from 1. Default: the current one. */
+  stage?: string | undefined;
+}
+
+interface Sent {
+  request: PromotionRequest;
+  /** The unanswered request that an abort took the place of. */
+  replaced: PromotionRequest | undefined;
+}
+
+export function sendPromotionRequest(client: Reader & Writer, ref: ObjectRef, wish: PromotionWish): Promise<Sent> {
+  let request: PromotionRequest | undefined;
+
+  return againOnConflict(async () => {
+    const promotion = await readPromotion(client, ref);
+
+    // Made once: if the Promotion moves on while we retry, it must refuse the request, not apply it to something else.
+    request ??= requestFor(promotion, wish);
+
+    const open = openRequestOn(promotion);
+    const replaced = open?.ok ? open.value : undefined;
+    if (replaced && wish.action !== 'abort') {
+      throw promotionError(ref, `an earlier request to ${replaced.action} has no answer yet; ${remedy(ref)}`);
+    }
+
+    const annotations = { [REQUEST_ANNOTATION]: JSON.stringify(request) };
+    await client.patch(promotionKind, promotion.metadata, { metadata: { annotations } });
+    return { request, replaced };
+  });
+}
+
+/** Rejects when no answer will come, or none has within `timeoutMs`. */
+export async function awaitPromotionAnswer(
+  client: KubeClient,
+  ref: ObjectRef,
+  { id, action }: PromotionRequest,
+  timeoutMs: number,
+): Promise<Acknowledgement> {
+  let obstacle = '';
+
+  const answer = await watchPromotion(client, ref, timeoutMs, (promotion) => {
+    obstacle = promotion.ok ? '' : ` (${promotion.problem})`;
+    if (!promotion.ok) return undefined;
+
+    const last = promotion.value.status?.lastRequest;
+    if (last?.id === id) return last;
+
+    const open = openRequestOn(promotion.value);
+    if (open?.ok && open.value.id === id) return undefined;
+
+    throw promotionError(ref, `the request to ${action} was replaced or withdrawn before its answer was seen`);
+  });
+  if (answer) return answer;
+
+  const silence = `no answer within ${formatDuration(timeoutMs)}${obstacle}`;
+  throw promotionError(ref, `${silence}. The request to ${action} stands and may yet be carried out; ${remedy(ref)}`);
+}
+
+function requestFor({ metadata, spec, status = {} }: Promotion, wish: PromotionWish): PromotionRequest {
+  const { action, stage } = wish;
+  const { commit, currentStageIndex = 0, observedGeneration: generation } = status;
+  const unsent = (problem: string): Error => promotionError(metadata, `${problem}; nothing was sent`);
+
+  if (wish.commit !== undefined && !commit?.startsWith(wish.commit)) {
+    throw unsent(`${action} would concern ${commit ?? 'no commit'}, not ${wish.commit}`);
+  }
+
+  // A stop is meant for whatever is running.
+  const isStop = (action === 'abort' || action === 'pause') && wish.commit === undefined;
+  if (action !== 'promote') return { id: randomUUID(), action, commit: isStop ? undefined : commit };
+
+  if (commit === undefined) throw unsent('it has no commit yet, so there is nothing to approve');
+  if (stage !== undefined && ![spec.stages[currentStageIndex]?.name, String(currentStageIndex + 1)].includes(stage)) {
+    throw unsent(`promote would concern stage ${currentStageIndex + 1}, not ${stage}`);
+  }
+
+  return { id: randomUUID(), action, commit, stageIndex: currentStageIndex, generation };
+}
+
+function remedy({ name, namespace = '' }: ObjectRef): string {
+  const withdraw = `kubectl annotate -n ${namespace} ${promotionKind.plural}.okra.mumo.co ${name} ${REQUEST_ANNOTATION}-`;
+  return `check that okrad is running, or withdraw it with \`${withdraw}\``;
+}
