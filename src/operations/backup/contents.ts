@@ -1,6 +1,7 @@
 // What a backup holds, in the format of `argocd admin export`.
 
-import { applicationKind, ARGO_CD_KIND } from '../../api/application.ts';
+import { applicationSetKind } from '../../api/application-set.ts';
+import { applicationKind } from '../../api/application.ts';
 import { configMapKind, secretKind } from '../../api/core.ts';
 import type { Kind } from '../../api/kind.ts';
 import { SECRET_TYPE_LABEL } from '../../api/labels.ts';
@@ -13,13 +14,8 @@ import { formatYaml } from '../../lang/yaml.ts';
 
 const CONFIG_MAPS = ['argocd-cm', 'argocd-rbac-cm', KNOWN_HOSTS_CONFIG_MAP, TLS_CERTS_CONFIG_MAP];
 
-export const applicationSetKind = whole({ ...ARGO_CD_KIND, kind: 'ApplicationSet', plural: 'applicationsets' });
-
 /** Each comes after those that it depends on. */
-export const BACKUP_KINDS = [
-  ...[configMapKind, secretKind, projectKind, applicationKind].map(whole),
-  applicationSetKind,
-];
+export const BACKUP_KINDS = [configMapKind, secretKind, projectKind, applicationKind, applicationSetKind].map(whole);
 
 export interface Item {
   kind: Kind<RawObject>;
@@ -32,7 +28,7 @@ export async function listItems(client: Reader, namespace: string): Promise<Item
     try {
       return (await client.list(kind, { namespace })).items.map((object) => ({ kind, object }));
     } catch (error) {
-      if (kind === applicationSetKind && isKindMissing(error)) return [];
+      if (kind.kind === applicationSetKind.kind && isKindMissing(error)) return [];
       throw error;
     }
   });

@@ -1,11 +1,12 @@
 // Decides what an import does to each object. It restores what was declared, and never what was being done.
 
+import { applicationSetKind, SET_REFRESH_ANNOTATION } from '../../api/application-set.ts';
 import { DELETION_APPROVED_ANNOTATION, REFRESH_ANNOTATION } from '../../api/application.ts';
 import { secretData } from '../../api/core.ts';
 import { controllerOf, stringMap, type RawObject } from '../../api/object.ts';
 import { mergePatch } from '../../lang/merge-patch.ts';
 import { isFields, valueAt } from '../manifests/manifest.ts';
-import { applicationSetKind, BACKUP_KINDS, belongsInBackup, portable, type Item } from './contents.ts';
+import { BACKUP_KINDS, belongsInBackup, portable, type Item } from './contents.ts';
 
 export interface ImportChoices {
   namespace: string;
@@ -18,7 +19,7 @@ export interface ImportChoices {
 /** `object` is the one to write, or for `prune` the one in the cluster. */
 export type Step = Item & ({ action: 'create' | 'update' | 'none' | 'prune' } | { action: 'skip'; reason: string });
 
-const REQUESTS = [REFRESH_ANNOTATION, DELETION_APPROVED_ANNOTATION];
+const REQUESTS = [REFRESH_ANNOTATION, SET_REFRESH_ANNOTATION, DELETION_APPROVED_ANNOTATION];
 const TRACKING = { labels: 'app.kubernetes.io/instance', annotations: 'argocd.argoproj.io/tracking-id' };
 
 /** Writes in the order of `BACKUP_KINDS`, and then pruning in the opposite one. */
@@ -75,7 +76,8 @@ function reasonToKeep({ kind, object }: Item, choices: ImportChoices): string | 
   const owner = controllerOf(object);
   if (owner) return `it is not in the backup, but ${owner.kind} ${owner.name} keeps it`;
 
-  if (kind === applicationSetKind) return 'it is not in the backup, but deleting it would delete its Applications';
+  if (kind.kind === applicationSetKind.kind)
+    return 'it is not in the backup, but deleting it would delete its Applications';
   if (kind.kind === 'AppProject' && object.metadata.name === 'default') return 'without it, everything is allowed';
 
   return reasonToLeave(object, choices);

@@ -10,6 +10,7 @@ import { Mirrors } from '../../clients/git/mirrors.ts';
 import { removeAfterCrash } from '../../clients/local/program.ts';
 import type { ChartRequest, Renderers } from '../../clients/renderers/renderer.ts';
 import { createRenderers } from '../../clients/renderers/renderers.ts';
+import type { FileTree } from '../../domain/application/file-tree.ts';
 import type { Capabilities, Rendering } from '../../domain/application/rendering.ts';
 import { Scripts } from '../../lang/scripts/scripts.ts';
 import { Assembly, type OpenSource } from './assembly.ts';
@@ -88,6 +89,17 @@ export class Sources {
       };
 
       return allOf(request.sources.map(open));
+    });
+  }
+
+  /** Lets `read` look at the files of the first source, which is in Git. Never rejects. */
+  browse<T>(request: SourceRequest, since: number, read: (files: FileTree) => Promise<T>): Promise<Result<T>> {
+    return this.#attempt(request, false, async (repositories) => {
+      const [source = { repoURL: '' }] = request.sources;
+      const { revision } = await this.#resolve(source, repositories, since);
+      const { files } = await this.#open(source, revision, repositories);
+
+      return about(source, () => read(files));
     });
   }
 

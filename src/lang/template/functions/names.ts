@@ -21,7 +21,7 @@ export const NAMES: Functions = {
   }),
 };
 
-function normalize(text: string): string {
+export function normalize(text: string): string {
   const allowed = lower(text).replace(/[^-a-z0-9.]/gu, '-');
 
   return trimCharacters(allowed.slice(0, MAX_NAME_LENGTH), '-.');

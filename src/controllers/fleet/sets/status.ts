@@ -1,0 +1,128 @@
+// What an operator reads of an ApplicationSet, in the fields that Argo CD's CRD has.
+
+import type { ApplicationSet, SetCondition, SetMember, SetStatus } from '../../../api/application-set.ts';
+import { applicationKind, type Application } from '../../../api/application.ts';
+import { timestamp, type KubeObject } from '../../../api/object.ts';
+import { shortened } from '../../../domain/text.ts';
+import type { RollingDecision } from '../rolling-sync/decide.ts';
+import { HELD_CONDITION, type Hold } from './grace.ts';
+import type { Problem } from './snapshot.ts';
+
+export interface Findings {
+  owned: Application[];
+  problems: Problem[];
+  /** What it waits for. */
+  waits: string[];
+  hold?: Hold | undefined;
+  rolling?: Pick<RollingDecision, 'applicationStatus' | 'isProgressing' | 'message'> | undefined;
+}
+
+const LISTED_APPLICATIONS = 1000;
+const NAMES_SHOWN = 5;
+const LONGEST_MESSAGE = 2048;
+
+const BEFORE_PARAMETERS = ['InvalidSpec', 'ApplicationGenerationFromParamsError'];
+
+const [group, version] = applicationKind.apiVersion.split('/');
+
+export function statusOf(set: ApplicationSet, findings: Findings, now: number): SetStatus {
+  const { owned, hold, rolling } = findings;
+  const held = new Set(hold?.names);
+
+  const conditions = conditionsOf(findings).map((condition) => {
+    const earlier = set.status?.conditions?.find(
+      ({ type, status }) => type === condition.type && status === condition.status,
+    );
+
+    return {
+      ...condition,
+      message: shortened(condition.message, LONGEST_MESSAGE),
+      lastTransitionTime: condition.lastTransitionTime ?? earlier?.lastTransitionTime ?? timestamp(now),
+    };
+  });
+
+  return {
+    conditions,
+    health: healthOf(conditions),
+    resources: owned
+      .toSorted((left, right) => (left.metadata.name < right.metadata.name ? -1 : 1))
+      .filter(({ metadata }, index) => index < LISTED_APPLICATIONS || held.has(metadata.name))
+      .map((app) => memberOf(app, held)),
+    resourcesCount: owned.length,
+    applicationStatus: rolling?.applicationStatus,
+  };
+}
+
+export function someNames(apps: KubeObject[]): string {
+  const names = apps.slice(0, NAMES_SHOWN).map(({ metadata }) => metadata.name);
+  return names.join(', ') + (apps.length > NAMES_SHOWN ? ` and ${apps.length - NAMES_SHOWN} more` : '');
+}
+
+function conditionsOf({ problems, waits, hold, rolling }: Findings): SetCondition[] {
+  const [problem] = problems;
+  const error = problem && firstOf(problems.map(({ message }) => message));
+  const isGenerated = !problem || !BEFORE_PARAMETERS.includes(problem.reason);
+
+  const fine = ['ApplicationSetUpToDate', 'every Application is as the set says'] as const;
+  const failed = ['ErrorOccurred', error ?? ''] as const;
+  const waiting = waits.length > 0 ? (['Waiting', firstOf([...new Set(waits)])] as const) : undefined;
+
+  const conditions = [
+    problem
+      ? condition('ErrorOccurred', true, [problem.reason, failed[1]])
+      : condition('ErrorOccurred', false, [fine[0], 'there is no error']),
+    condition(
+      'ParametersGenerated',
+      isGenerated,
+      isGenerated ? ['ParametersGenerated', 'every generator has answered'] : failed,
+    ),
+    condition('ResourcesUpToDate', !problem && !waiting, problem ? failed : (waiting ?? fine)),
+  ];
+
+  if (rolling?.applicationStatus) {
+    const reason = rolling.isProgressing ? 'ApplicationSetModified' : 'ApplicationSetRolloutComplete';
+    conditions.push(condition('RolloutProgressing', rolling.isProgressing, [reason, rolling.message]));
+  }
+
+  if (hold) {
+    const { since, message } = hold;
+    const time = since === undefined ? { status: 'Unknown' } : { status: 'True', lastTransitionTime: timestamp(since) };
+    conditions.push({ type: HELD_CONDITION, reason: 'GracePeriod', message, ...time });
+  }
+
+  return conditions;
+}
+
+function condition(type: string, isTrue: boolean, [reason, message]: readonly [string, string]): SetCondition {
+  return { type, status: isTrue ? 'True' : 'False', reason, message };
+}
+
+function firstOf([first = '', ...others]: string[]): string {
+  return others.length > 0 ? `${first} (and ${others.length} more)` : first;
+}
+
+function healthOf(conditions: SetCondition[]): SetStatus['health'] {
+  const find = (type: string, status: string): SetCondition | undefined =>
+    conditions.find((each) => each.type === type && each.status === status);
+
+  const error = find('ErrorOccurred', 'True');
+  if (error) return { status: 'Degraded', message: error.message };
+
+  const wait = find('ResourcesUpToDate', 'False') ?? find('RolloutProgressing', 'True');
+  return wait ? { status: 'Progressing', message: wait.message } : { status: 'Healthy' };
+}
+
+function memberOf({ kind, metadata: { name, namespace }, status }: Application, held: Set<string>): SetMember {
+  const health = status?.health?.status;
+
+  return {
+    group,
+    version,
+    kind,
+    namespace,
+    name,
+    status: status?.sync?.status,
+    health: health === undefined ? undefined : { status: health },
+    requiresPruning: held.has(name) || undefined,
+  };
+}
