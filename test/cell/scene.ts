@@ -30,6 +30,7 @@ export async function cellScene({
   balancerTags = undefined,
   protocol = undefined,
   environment = {},
+  wrapCells = (controller) => controller,
 } = {}) {
   const [aws, namespace] = await Promise.all([freshAws(), freshNamespace()]);
   const arns = { a1: await aws.createTargetGroup({ name: 'a1', protocol }) };
@@ -39,7 +40,7 @@ export async function cellScene({
   const providers = { aws: access, controlNamespace: 'argocd', environment };
 
   const controllers = () => [
-    cellController({ analysis: engine, controlNamespace: namespace }),
+    wrapCells(cellController({ analysis: engine, controlNamespace: namespace })),
     pauseController(),
     blocklistController(),
     ...[albController, nlbController, route53Controller].map((make) => make({ aws: access, syncPeriodMs: 150 })),

@@ -9,6 +9,8 @@ export function describeCell(cell: CellSummary): string[] {
     trafficOf(cell),
     ...cell.metrics.map(latestMeasurementOf),
     ...cell.checks.map(latestResultOf),
+    cell.applications.length > 0 ? `applications ready: ${cell.applications.join(', ')}` : undefined,
+    cell.handover && `handover: ${cell.handover}`,
     cell.safeToDelete.length > 0 ? `safe to delete: ${cell.safeToDelete.join(', ')}` : undefined,
   ];
 

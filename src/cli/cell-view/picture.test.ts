@@ -129,3 +129,17 @@ test('a Cell in shorthand shows its weights as steps, with its Checks and the gr
   expect(picture).toMatch(/^web-errors +Failing +1 +no data {2}0\.4$/m);
   expect(describeCell(summary)).toContain('Cell shop/web: check web-errors at 10:01 OutOfRange: 0.4');
 });
+
+test.each([
+  [{ complete: true, active: 'blue' }, 'blue is active'],
+  [{ complete: false, active: 'green', releasing: ['blue'] }, 'releasing blue, then green is active'],
+  [{ complete: false, active: 'blue' }, 'waiting'],
+])('the Applications of new clusters and the handover are shown, also in a log', (handover, words) => {
+  const cell = cellWith({ handover, applications: [{ cluster: 'green', ready: 2, needed: 3 }] });
+
+  expect(draw(cell).slice(-2)).toEqual(['Applications ready: green 2/3', `Handover: ${words}`]);
+  expect(describeCell(summarize(cell, [])).slice(-2)).toEqual([
+    'Cell shop/web: applications ready: green 2/3',
+    `Cell shop/web: handover: ${words}`,
+  ]);
+});

@@ -55,7 +55,11 @@ export function drawCell(cell: CellSummary, { colours }: { colours: boolean }): 
     titledTable(palette, ['CLUSTER', 'VERSION', 'ROLE', 'HEALTHY', 'WEIGHT'], backends),
     titledTable(palette, ['METRIC', 'RUN', 'STATE', 'LATEST VALUES'], metrics),
     titledTable(palette, ['CHECK', 'STATE', 'FAILURES', 'LATEST VALUES'], checks),
-    cell.safeToDelete.length > 0 ? [`Safe to delete: ${cell.safeToDelete.join(', ')}`] : [],
+    [
+      ...(cell.applications.length > 0 ? [`Applications ready: ${cell.applications.join(', ')}`] : []),
+      ...(cell.handover === undefined ? [] : [`Handover: ${cell.handover}`]),
+      ...(cell.safeToDelete.length > 0 ? [`Safe to delete: ${cell.safeToDelete.join(', ')}`] : []),
+    ],
   ];
 
   return blocks.filter((block) => block.length > 0).flatMap((block, index) => (index === 0 ? block : ['', ...block]));

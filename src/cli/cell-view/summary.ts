@@ -3,7 +3,7 @@
 import type { AnalysisPhase } from '../../api/analysis-status.ts';
 import type { Measurement } from '../../api/analysis-status.ts';
 import type { AnalysisRun } from '../../api/analysis.ts';
-import type { BackendStatus } from '../../api/cell-status.ts';
+import type { BackendStatus, HandoverSummary } from '../../api/cell-status.ts';
 import { shorthandWeights, type UpdateStrategy, type WrittenStep } from '../../api/cell-steps.ts';
 import type { Cell } from '../../api/cell.ts';
 import type { Check, CheckResult } from '../../api/check.ts';
@@ -24,6 +24,9 @@ export interface CellSummary {
   backends: BackendSummary[];
   metrics: MetricSummary[];
   checks: CheckSummary[];
+  /** Such as `green 2/3`, for each new cluster. */
+  applications: string[];
+  handover: string | undefined;
   safeToDelete: string[];
 }
 
@@ -55,6 +58,7 @@ const LONGEST_VALUE = 40;
 
 export function summarize(cell: Cell, runs: AnalysisRun[], checks: Check[] = []): CellSummary {
   const { phase = 'Unknown', message = '', backends = [], clusters, currentStepIndex } = cell.status ?? {};
+  const { applications = [], handover } = cell.status ?? {};
   const labels = stepLabels(cell.spec?.updateStrategy).map(printable);
 
   return {
@@ -67,6 +71,8 @@ export function summarize(cell: Cell, runs: AnalysisRun[], checks: Check[] = [])
     backends: backends.map((backend) => summarizeBackend(backend, backends)),
     metrics: runs.flatMap(summarizeRun),
     checks: checks.map(summarizeCheck),
+    applications: applications.map(({ cluster, ready, needed }) => `${printable(cluster)} ${ready}/${needed}`),
+    handover: handover && printable(describeHandover(handover)),
     safeToDelete: clusters?.safeToDelete?.map(printable) ?? [],
   };
 }
@@ -74,6 +80,14 @@ export function summarize(cell: Cell, runs: AnalysisRun[], checks: Check[] = [])
 /** `2/5`, counting from 1 as people do, or `done`. */
 export function stepPosition({ labels, current }: NonNullable<CellSummary['steps']>): string {
   return current < labels.length ? `${current + 1}/${labels.length}` : 'done';
+}
+
+/** What it waits for is in the Cell's message. */
+function describeHandover({ complete, active, releasing = [] }: HandoverSummary): string {
+  if (complete) return `${active ?? ''} is active`;
+  if (releasing.length === 0) return 'waiting';
+
+  return `releasing ${releasing.join(', ')}${active === undefined ? '' : `, then ${active} is active`}`;
 }
 
 function versionsOf({ status }: Cell): string {

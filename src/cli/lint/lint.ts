@@ -29,10 +29,11 @@ export async function runLint(command: Command): Promise<void> {
 }
 
 export async function checkFiles(command: Command): Promise<{ reading: Reading; findings: Finding[] }> {
-  const { filename, recursive, analysis, namespace } = command.optsWithGlobals<ManifestFlags & ConnectionFlags>();
+  const flags = command.optsWithGlobals<ManifestFlags & ConnectionFlags>();
+  const { filename, recursive, analysis, namespace, controlNamespace } = flags;
 
   const reading = await readManifests(filename, { recursive });
-  return { reading, findings: await lint(reading, { namespace, engine: analysis }) };
+  return { reading, findings: await lint(reading, { namespace, engine: analysis, controlNamespace }) };
 }
 
 export function printFindings(findings: Finding[], stream: NodeJS.WriteStream): void {

@@ -14,6 +14,7 @@ export function planCommand(): Command {
     .option('-f, --filename <path...>', 'plan as if these files or folders were applied; - is standard input')
     .option('-R, --recursive', 'also read the folders within a folder')
     .addOption(engine.choices(['builtin', 'external']))
+    .option('--control-namespace <name>', "okrad's control namespace", parseName, 'argocd')
     .addOption(outputOption())
     .action(async (_kind: string | undefined, name: string | undefined, flags: PlanFlags, command: Command) => {
       if (name === undefined && !flags.filename) command.error('error: write "plan cell NAME" or "plan -f FILE"');

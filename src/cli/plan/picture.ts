@@ -20,6 +20,10 @@ export function drawPlan(plan: CellPlan, { colours }: { colours: boolean }): str
     drawVersions(plan, palette),
     plan.stages.length + plan.backends.length > 0 ? drawGrid(plan, palette) : [],
     listed(
+      'Applications that are Synced and Healthy now:',
+      plan.applications?.map(({ cluster, ready, needed }) => `${cluster}: ${ready} of ${needed}`) ?? [],
+    ),
+    listed(
       'Gates shut now, and taken to open:',
       plan.gates.map(({ message }) => message),
     ),

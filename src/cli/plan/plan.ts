@@ -21,11 +21,13 @@ export interface PlanFlags {
   filename?: string[];
   recursive?: boolean;
   analysis?: 'builtin' | 'external';
+  controlNamespace?: string;
   output?: OutputFormat;
 }
 
 export async function showPlans(session: Session, name: string | undefined, flags: PlanFlags): Promise<void> {
   const { client: cluster, namespace } = session;
+  const { controlNamespace } = flags;
 
   const overlay = await readOverlay(flags, namespace);
   const cells = cellsToPlan(overlay, name, namespace);
@@ -36,7 +38,7 @@ export async function showPlans(session: Session, name: string | undefined, flag
 
   try {
     for (const cell of cells) {
-      plans.push(await planCell({ cluster, aws, cell, overlay, engine, now: systemClock.now() }));
+      plans.push(await planCell({ cluster, aws, cell, overlay, engine, controlNamespace, now: systemClock.now() }));
     }
   } finally {
     aws.close();

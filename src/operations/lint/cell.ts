@@ -7,9 +7,10 @@ import { readCatalog } from '../../controllers/cell/backends.ts';
 import { NO_FLEET } from '../../controllers/cell/fleet.ts';
 import { emptyRecord } from '../../controllers/cell/record.ts';
 import type { RouterObjects } from '../../controllers/cell/routers/objects.ts';
-import { readSettings, type Settings } from '../../controllers/cell/settings.ts';
+import { namespaceProblem, readSettings, type Settings } from '../../controllers/cell/settings.ts';
 import type { Situation } from '../../controllers/cell/snapshot.ts';
 import { readStrategy } from '../../controllers/cell/strategy.ts';
+import { DEFAULT_CONTROL_NAMESPACE } from '../cell/foresight.ts';
 import { isFields, type Remark } from '../manifests/manifest.ts';
 import { verificationRemarks } from './cell-verification.ts';
 import type { Neighbours } from './neighbours.ts';
@@ -45,9 +46,19 @@ export function cellRemarks(cell: Cell, neighbours: Neighbours): Remark[] {
   return [
     ...errorsOf(problem, cell),
     ...warnings.map((warning) => remarkOf('warning', warning, cell)),
+    ...namespaceRemarks(cell, neighbours),
     ...addedUpWeights(cell),
     ...routedRemarks(cell, settings.value, neighbours),
   ];
+}
+
+function namespaceRemarks(cell: Cell, { namespace, controlNamespace }: Neighbours): Remark[] {
+  const problem = namespaceProblem(cell, controlNamespace ?? DEFAULT_CONTROL_NAMESPACE);
+  if (problem === undefined || namespace === undefined) return [];
+
+  return controlNamespace === undefined
+    ? [remarkOf('warning', `${problem}. If okrad has another, give --control-namespace`, cell)]
+    : errorsOf(problem, cell);
 }
 
 function routedRemarks(cell: Cell, settings: Settings, neighbours: Neighbours): Remark[] {

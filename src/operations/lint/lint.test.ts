@@ -256,3 +256,15 @@ describe('Applications and projects', () => {
     ],
   ])('%s', expectOne);
 });
+
+test.each(['applications', 'handover'])("a Cell's %s is refused outside the control namespace", async (field) => {
+  const text = cell(`${field}: {}`);
+  const finding = (severity) => [expect.stringMatching(`${severity}.*spec.${field}.*only for Cells in the control`)];
+
+  expect(await findingsOf(text, { namespace: 'shop', controlNamespace: 'argocd' })).toEqual(finding('error'));
+  expect(await findingsOf(text, { namespace: 'shop' })).toEqual(finding('warning'));
+
+  for (const options of [{}, { namespace: 'argocd' }, { namespace: 'shop', controlNamespace: 'shop' }]) {
+    expect(await findingsOf(text, options)).toEqual([]);
+  }
+});

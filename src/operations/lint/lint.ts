@@ -14,13 +14,16 @@ export interface LintOptions {
   namespace?: string | undefined;
   /** Default: the built-in one, except for an analysis whose provider is not built in. */
   engine?: Engine | undefined;
+  /** okrad's. Without it, what rests on it is only a warning. */
+  controlNamespace?: string | undefined;
 }
 
 /** What the API server adds. A Cell's `fieldRef` may name any of it. */
 const SERVER_METADATA = { uid: 'uid', resourceVersion: '1', generation: 1, creationTimestamp: '2000-01-01T00:00:00Z' };
 
 /** All that there is to say about the files, those of the reading included, in the order of their lines. */
-export async function lint(reading: Reading, { namespace, engine }: LintOptions = {}): Promise<Finding[]> {
+export async function lint(reading: Reading, options: LintOptions = {}): Promise<Finding[]> {
+  const { namespace, engine, controlNamespace } = options;
   const findings = [...reading.findings];
 
   const report = (entry: Entry, remarks: Remark[]): void => {
@@ -35,7 +38,7 @@ export async function lint(reading: Reading, { namespace, engine }: LintOptions 
 
   for (const { kind, check } of CONTROLLER_CHECKS) {
     for (const entry of entries.filter(({ manifest, stored }) => stored && catalogKind(manifest.object) === kind)) {
-      report(entry, await check(entry.stored, new Neighbours(entries, entry.manifest, engine)));
+      report(entry, await check(entry.stored, new Neighbours(entries, entry.manifest, engine, controlNamespace)));
     }
   }
 

@@ -22,13 +22,21 @@ export type Lookup<T> = { state: 'found'; object: T } | { state: 'broken' } | { 
 export class Neighbours {
   /** What the user said runs the analyses. */
   readonly engine: Engine | undefined;
+  /** What the user said is okrad's control namespace. */
+  readonly controlNamespace: string | undefined;
   readonly #entries: Entry[];
   readonly #own: Manifest;
 
-  constructor(entries: Entry[], own: Manifest, engine: Engine | undefined) {
+  constructor(entries: Entry[], own: Manifest, engine: Engine | undefined, controlNamespace?: string) {
     this.#entries = entries;
     this.#own = own;
     this.engine = engine;
+    this.controlNamespace = controlNamespace;
+  }
+
+  /** Of the object that is checked. Undefined if it may be applied to any. */
+  get namespace(): string | undefined {
+    return this.#own.namespace;
   }
 
   /** `path` is that of the reference. A tree of folders may hold one name several times, and the nearest counts. */

@@ -3,6 +3,7 @@
 import { analysisTemplateKind, clusterAnalysisTemplateKind } from '../../api/analysis.ts';
 import { blocklistKind } from '../../api/blocklist.ts';
 import { cellKind } from '../../api/cell.ts';
+import { freezeKind } from '../../api/freeze.ts';
 import { httpRouteKind } from '../../api/http-route.ts';
 import { parseWith, type Kind } from '../../api/kind.ts';
 import { replicaSetKind } from '../../api/replica-set.ts';
@@ -18,6 +19,7 @@ const KINDS: Kind[] = [
   cellKind,
   targetGroupKind,
   blocklistKind,
+  freezeKind,
   analysisTemplateKind,
   clusterAnalysisTemplateKind,
   serviceKind,

@@ -1,11 +1,14 @@
 // What a Cell would do, found with nothing but reads.
 
+import { freezeKind } from '../../api/freeze.ts';
 import type { Kind } from '../../api/kind.ts';
 import { keyOf, type KubeObject } from '../../api/object.ts';
 import type { Aws } from '../../clients/aws/aws.ts';
 import { AwsFailure } from '../../clients/aws/failure.ts';
 import type { Reader } from '../../clients/kube/access.ts';
+import { isForbidden } from '../../clients/kube/errors.ts';
 import type { Grounds } from '../../controllers/cell/decide.ts';
+import { freezeWait } from '../../controllers/cell/freeze.ts';
 import { outdatedView } from '../../controllers/cell/gates.ts';
 import { deadlineOf } from '../../controllers/cell/setbacks.ts';
 import type { Snapshot } from '../../controllers/cell/snapshot.ts';
@@ -54,16 +57,37 @@ export async function planCell(request: PlanRequest): Promise<CellPlan> {
 async function rehearse(request: PlanRequest, aws: Aws | undefined): Promise<Projected> {
   const { cluster, cell, overlay = [], engine, controlNamespace = DEFAULT_CONTROL_NAMESPACE, now } = request;
 
-  const copy = new ClusterCopy(cluster, now);
+  const unread = new Set<string>();
+  const copy = new ClusterCopy(overlookingFreezes(cluster, unread), now);
   for (const { kind, object } of overlay) await copy.apply(kind, object);
 
   const { metadata } = await readCell(copy, cell);
   if (metadata.deletionTimestamp) throw new Error(`Cell ${keyOf(cell)} is being deleted, so it will do nothing more`);
 
-  return project({ copy, cell, engine, controlNamespace, aws });
+  const projected = await project({ copy, cell, engine, controlNamespace, aws });
+  const guesses = [...unread]
+    .sort()
+    .map((namespace) => `any Freeze in ${namespace}, since you may not list them there`);
+
+  return { ...projected, guesses: [...projected.guesses, ...guesses] };
 }
 
-function describe({ cell }: PlanRequest, { decision, timeline, gates, guesses }: Projected): CellPlan {
+/** okrad can read them, so the planner's lack of rights is no sign of a freeze. `unread` gets those namespaces. */
+function overlookingFreezes(cluster: Reader, unread: Set<string>): Reader {
+  return {
+    get: (kind, ref) => cluster.get(kind, ref),
+    list: (kind, query) =>
+      cluster.list(kind, query).catch((error: unknown) => {
+        if (kind.kind !== freezeKind.kind || !isForbidden(error)) throw error;
+
+        unread.add(query?.namespace ?? '');
+        return { items: [], invalid: [] };
+      }),
+  };
+}
+
+function describe({ cell }: PlanRequest, projected: Projected): CellPlan {
+  const { decision, timeline, gates, applications, guesses } = projected;
   const { grounds, report } = decision;
   const { phase, reason, message } = grounds?.headline ?? report;
   const { desiredVersion, clusters, skipped = [] } = grounds ? report.fields : {};
@@ -84,6 +108,7 @@ function describe({ cell }: PlanRequest, { decision, timeline, gates, guesses }:
     backends: timeline?.start ?? [],
     stages,
     gates: distinct(gates).filter((gate) => !message.includes(gate.message)),
+    applications,
     durationSeconds: secondsOf(stages.filter(({ kind }) => kind !== 'Drain')),
     drainSeconds: secondsOf(stages.filter(({ kind }) => kind === 'Drain')),
     outcome: { phase, reason, message, safeToDelete: clusters?.safeToDelete ?? [] },
@@ -99,8 +124,13 @@ function describe({ cell }: PlanRequest, { decision, timeline, gates, guesses }:
   };
 }
 
-function warningsOf({ situation, record }: Grounds): string[] {
-  const { warnings, deadlineMs } = situation.settings;
+function warningsOf({ situation, record, headline }: Grounds): string[] {
+  const { deadlineMs } = situation.settings;
+
+  const frozen = freezeWait(situation)?.message;
+  const isUnsaid = frozen !== undefined && !headline.message.includes(frozen);
+
+  const warnings = [...situation.settings.warnings, ...(isUnsaid ? [frozen] : [])];
   if (deadlineOf(situation, record) === undefined) return warnings;
 
   const deadline = `the progressDeadline of ${formatDuration(deadlineMs)}`;

@@ -12,6 +12,8 @@ export interface CellPlan {
   stages: Stage[];
   /** Shut now, and taken to open. */
   gates: Gate[];
+  /** With `spec.applications`: how each new cluster stands now. */
+  applications?: { cluster: string; ready: number; needed: number }[] | undefined;
   /** Without the drain, and with no time for people, health checks or calls. */
   durationSeconds: number;
   drainSeconds: number;
@@ -44,7 +46,18 @@ export interface Share {
 }
 
 export interface Stage {
-  kind: 'Sync' | 'Adopt' | 'Attach' | 'Step' | 'Promote' | 'Return' | 'Rollback' | 'Spread' | 'Drain';
+  kind:
+    | 'Sync'
+    | 'Adopt'
+    | 'Attach'
+    | 'Step'
+    | 'Promote'
+    | 'Return'
+    | 'Rollback'
+    | 'Spread'
+    | 'Handover'
+    | 'Freeze'
+    | 'Drain';
   /** From 0, as in the Cell's status. */
   stepIndex?: number | undefined;
   title: string;
@@ -57,7 +70,7 @@ export interface Stage {
   notes: string[];
 }
 
-export type Cause = 'pause' | 'analysis' | 'checks' | 'dns' | 'drain' | 'delay';
+export type Cause = 'pause' | 'analysis' | 'checks' | 'dns' | 'drain' | 'freeze' | 'delay';
 
 export interface AwsChange {
   /** The call, as IAM names it. */

@@ -13,6 +13,7 @@ import { act } from '../../controllers/cell/act.ts';
 import { ownChecks } from '../../controllers/cell/checks.ts';
 import { ofLatestAttempt } from '../../controllers/cell/children.ts';
 import { decide, type Decision, type Grounds } from '../../controllers/cell/decide.ts';
+import { FROZEN } from '../../controllers/cell/freeze.ts';
 import { observe } from '../../controllers/cell/observe.ts';
 import type { Setup, Situation, Snapshot } from '../../controllers/cell/snapshot.ts';
 import { readCell } from '../cell/watch.ts';
@@ -20,8 +21,9 @@ import type { ClusterCopy } from './cluster-copy.ts';
 import { advanceCheck } from './engines/checks.ts';
 import { advanceExperiment } from './engines/experiments.ts';
 import { Runs } from './engines/runs.ts';
+import { deliver, handOver } from './fleet.ts';
 import { nextHealing, presentGates } from './gates.ts';
-import type { Cause, Gate } from './plan.ts';
+import type { Cause, CellPlan, Gate } from './plan.ts';
 import { albModel } from './routers/alb.ts';
 import { AwsCopy } from './routers/aws.ts';
 import { GatewayCopy } from './routers/gateway.ts';
@@ -42,6 +44,7 @@ export interface Projected {
   decision: Decision;
   timeline?: Timeline;
   gates: Gate[];
+  applications?: CellPlan['applications'];
   guesses: string[];
 }
 
@@ -57,7 +60,12 @@ const GO_AHEAD: Record<string, CellAction> = {
 
 const OWN_REQUEST = 'planned-';
 
-const CAUSES: Record<string, Cause> = { PauseStep: 'pause', AwaitingAnalysis: 'analysis', AwaitingChecks: 'checks' };
+const CAUSES: Record<string, Cause> = {
+  PauseStep: 'pause',
+  AwaitingAnalysis: 'analysis',
+  AwaitingChecks: 'checks',
+  [FROZEN]: 'freeze',
+};
 
 export async function project(setting: Setting): Promise<Projected> {
   const { decision } = await decideNow(setting);
@@ -101,7 +109,8 @@ class Projection {
       const engineTimes = await this.#runEngines();
       if (changes > 0 || copy.revision !== revision) continue;
 
-      const goesOn = (await this.#heal()) || (await this.#approve()) || this.#wait(wakeAt, engineTimes);
+      const goesOn =
+        (await this.#playFleet()) || (await this.#heal()) || (await this.#approve()) || this.#wait(wakeAt, engineTimes);
       if (!goesOn) return this.#result;
     }
 
@@ -129,6 +138,7 @@ class Projection {
 
     this.#grounds = grounds;
     this.#result.timeline.note(grounds);
+    this.#result.applications ??= decision.report.fields.applications;
 
     await act(snapshot, decision, copy);
     await copy.report(cellKind, snapshot.cell, decision.report);
@@ -154,6 +164,19 @@ class Projection {
     }
 
     return times;
+  }
+
+  async #playFleet(): Promise<boolean> {
+    const { copy } = this.#setting;
+
+    const assumed = (await handOver(copy, this.#grounds)) ?? (await deliver(copy, this.#grounds));
+    if (!assumed) return false;
+
+    if (assumed.gate) this.#result.gates.push(assumed.gate);
+    if (assumed.guess) this.#result.guesses.push(assumed.guess);
+    if (assumed.handover) this.#result.timeline.handOver(assumed.handover);
+
+    return true;
   }
 
   async #heal(): Promise<boolean> {
@@ -197,6 +220,8 @@ class Projection {
     if (next === Infinity) return false;
 
     const cause = CAUSES[headline.reason] ?? (situation.router.delay?.kind === 'dns' ? 'dns' : 'delay');
+    if (cause === 'freeze') this.#result.gates.push({ reason: FROZEN, message: headline.message });
+
     this.#result.timeline.wait(next - copy.now, cause);
     copy.now = next;
     return true;

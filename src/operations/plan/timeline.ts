@@ -74,12 +74,21 @@ export class Timeline {
   }
 
   wait(ms: number, cause: Cause): void {
+    if (cause === 'freeze' && !this.#place) this.#begin({ kind: 'Freeze', title: 'freeze' });
+
     const { waits, kind } = this.#stage;
     const reason = kind === 'Drain' ? 'drain' : cause;
     const earlier = waits.find((wait) => wait.for === reason);
 
     if (earlier) earlier.seconds = (Math.round(earlier.seconds * 1000) + ms) / 1000;
     else waits.push({ for: reason, seconds: ms / 1000 });
+  }
+
+  handOver({ from, to }: { from: string[]; to: string }): void {
+    if (!this.#place) this.#begin({ kind: 'Handover', title: `hand over to ${to}` });
+
+    const first = from.length > 0 ? `, once the work that runs in ${from.join(', ')} has finished` : '';
+    this.#stage.notes.push(`${to} becomes active${first}`);
   }
 
   need(command: string): void {

@@ -5,6 +5,7 @@ import { analysisRunKind } from '../../../src/api/analysis.ts';
 import { cellKind } from '../../../src/api/cell.ts';
 import { VERSION_LABEL } from '../../../src/api/labels.ts';
 import { pauseKind } from '../../../src/api/pause.ts';
+import { APP_STATES, GATE } from './fleet.ts';
 import { CHECK, VERDICTS, WATCH } from './verdicts.ts';
 import type { World } from './world.ts';
 
@@ -40,8 +41,18 @@ export const cellSpec = fc.record({
   minHealthyTargets: oneOf(1, 1, 2),
 });
 
+const LINGERING = [10, 50].flatMap((setWeight) => [{ setWeight }, { pause: { duration: '1m' } }]);
+
+/** Laid over a `cellSpec`. Few random steps keep a canary at some weight for long enough that its Applications change. */
+export const fleetSpec = fc.record({
+  applications: oneOf(GATE, GATE, GATE, null),
+  handover: oneOf({}, null),
+  steps: oneOf(LINGERING, LINGERING, undefined),
+});
+
 const KINDS = [cellKind.kind, 'router', 'backend', analysisRunKind.kind, pauseKind.kind, 'VersionBlocklist', 'Check'];
-const lags = fc.dictionary(oneOf(...KINDS), upTo(4), { maxKeys: 3 });
+const FLEET_KINDS = ['Application', 'Freeze', 'Handover', 'Secret'];
+const lags = fc.dictionary(oneOf(...KINDS, ...FLEET_KINDS), upTo(4), { maxKeys: 3 });
 
 function readStale(world: World, lag) {
   const { kind, backendKind } = world.balancer;
@@ -119,15 +130,42 @@ const EVENTS = {
   drift: [1, group, (world, name) => world.balancer.drift(world.store, name)],
 };
 
-const event = fc.oneof(
-  ...Object.entries(EVENTS).map(([name, [weight, argument]]) => ({
+/** Those of the clusters that most histories have. */
+const app = fc.tuple(oneOf('web', 'web', 'web', 'cron'), oneOf('a1', 'a2', 'a2', 'b2', 'c2', 'a3', 'b3'));
+
+const FLEET_EVENTS = {
+  delivery: [5, major, (world, n) => world.fleet.deliver(...[...'abcd'].map((letter) => letter + n))],
+  clusterJoins: [3, oneOf('d1', 'c2', 'd2'), (world, name) => exists(world, name) || world.add(name).settle()],
+  application: [
+    12,
+    fc.tuple(app, oneOf(...Object.keys(APP_STATES), 'degraded', 'degraded', 'ready', 'ready', undefined)),
+    (world, [name, state]) => world.fleet.set(name.join('-'), state),
+  ],
+  freeze: [
+    2,
+    fc.tuple(oneOf(null, 60, 600), oneOf('web', 'api', 'api')),
+    (world, [seconds, name]) =>
+      world.fleet.freeze({
+        ...(seconds && { expireTime: new Date(world.now + seconds * 1000).toISOString() }),
+        except: [{ kind: 'Cell', name }],
+      }),
+  ],
+  unfreeze: [3, oneOf(null), (world) => world.fleet.unfreeze()],
+  handoverMoves: [3, oneOf(null), (world) => world.fleet.advanceHandover()],
+};
+
+function historyOf(events) {
+  const choices = Object.entries(events).map(([name, [weight, argument]]) => ({
     weight,
     arbitrary: fc.tuple(fc.constant(name), argument),
-  })),
-);
+  }));
 
-export const history = fc.array(event, { maxLength: 150, size: 'max' });
+  return fc.array(fc.oneof(...choices), { maxLength: 150, size: 'max' });
+}
+
+export const history = historyOf(EVENTS);
+export const fleetHistory = historyOf({ ...EVENTS, ...FLEET_EVENTS });
 
 export async function happen(world: World, [name, argument]) {
-  await EVENTS[name][2](world, argument);
+  await (EVENTS[name] ?? FLEET_EVENTS[name])[2](world, argument);
 }

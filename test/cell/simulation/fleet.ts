@@ -98,6 +98,15 @@ export class Fleet {
     return this;
   }
 
+  /** One move of its controller: it chooses the next cluster and releases the last, or it ends that release. */
+  advanceHandover() {
+    const { spec, status: { active } = {} } = this.handover() ?? {};
+    if (!spec) return this;
+
+    const next = spec.eligible.includes(active) ? active : spec.eligible[0];
+    return this.answer({ active: next, ...(active && active !== next && { releasing: [active] }) });
+  }
+
   freeze(spec = {}) {
     this.unfreeze();
     this.#store.create(freezeKind, { metadata: { name: 'sale' }, spec: { reason: 'the sale is on', ...spec } });

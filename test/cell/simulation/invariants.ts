@@ -6,6 +6,7 @@ import { pauseKind } from '../../../src/api/pause.ts';
 import { REQUEST_ANNOTATION } from '../../../src/api/cell-request.ts';
 import { VERSION_LABEL } from '../../../src/api/labels.ts';
 import { compareVersions } from '../../../src/domain/version.ts';
+import { checkFleet } from './fleet-invariants.ts';
 import type { World } from './world.ts';
 
 const annotation = (object, key: string) => JSON.parse(object?.metadata.annotations?.[key] ?? '{}');
@@ -18,7 +19,10 @@ export function checkDecisions(world: World, seen: Set<string>) {
 
   const site = world.balancer;
 
-  world.onDecision = (snapshot, { router }) => {
+  world.onDecision = (snapshot, decision, cached) => {
+    const { router } = decision;
+
+    checkFleet({ snapshot, decision, cached, now: world.now, seen });
     if (!router) return;
 
     const before = annotation(router.read, site.recordAnnotation);

@@ -11,12 +11,12 @@ const aws = {
   },
 };
 
-export function planOf({ store, now }, options = {}) {
+export function planOf({ store, now, setup }, options = {}) {
   return planCell({
     cluster: store.reader(),
     aws,
     cell: { name: 'web', namespace: 'shop' },
-    engine: 'builtin',
+    ...setup,
     now,
     ...options,
   });

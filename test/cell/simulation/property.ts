@@ -2,8 +2,9 @@
 
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { applicationKind } from '../../../src/api/application.ts';
 import { Balancer } from './balancer.ts';
-import { cellSpec, happen, history } from './disturbances.ts';
+import { cellSpec, fleetHistory, fleetSpec, happen, history } from './disturbances.ts';
 import { Gateway } from './gateway.ts';
 import { checkDecisions } from './invariants.ts';
 import { serving, type World } from './world.ts';
@@ -20,19 +21,24 @@ export const SETUPS = {
 };
 
 /** Resolves to the kinds of turn that the histories took. OKRA_SEED draws others; a failure prints its seed. */
-export async function tryHistories(numRuns: number, seed: number) {
+export async function tryHistories(numRuns: number, seed: number, { inFleet = false } = {}) {
   const seen = new Set<string>();
 
+  const stories = inFleet ? [fleetHistory, fleetSpec] : [history];
   const setups = fc.constantFrom(...(process.env.OKRA_SETUP ? [process.env.OKRA_SETUP] : Object.keys(SETUPS)));
 
-  const property = fc.asyncProperty(setups, cellSpec, history, async (setup, spec, events) => {
+  const property = fc.asyncProperty(setups, cellSpec, ...stories, async (setup, spec, events, more) => {
     const [Site, letters] = SETUPS[setup];
     const named = (major: number) => [...letters].map((letter) => letter + major);
 
     const world = await serving({ ...spec, ...(setup === 'dns' && { minHealthyTargets: 1 }) }, named(1), new Site());
     checkDecisions(world, seen);
 
+    if (inFleet) world.edit(more).fleet.deliver(...named(1), ...named(2));
+
     world.add(...named(2));
+    if (inFleet) await world.settle();
+
     for (const event of events) await happen(world, event);
 
     await comesToRest(world);
@@ -75,6 +81,9 @@ async function takesANewVersion(world: World) {
   world.balancer.healthyTargets.clear();
   world.setBlocked().edit({ suspend: null, version: null, progressDeadline: null });
 
+  for (const { metadata } of world.store.all(applicationKind)) world.fleet.set(metadata.name, undefined);
+  world.fleet.unfreeze().deliver('a9', 'b9');
+
   const { backends = [] } = await world.settle();
   const kept = backends.filter(({ role }) => role === 'Stable').map(({ name }) => name);
   const names = world.store.all(world.balancer.backendKind).map(({ metadata }) => metadata.name);
@@ -87,6 +96,7 @@ async function takesANewVersion(world: World) {
     if (world.openRuns('background').length > 0) world.judge('background', 'passing');
     if (reason === 'AwaitingChecks') world.measure('Passed');
     if (reason === 'AwaitingApproval') world.ask('promote');
+    if (reason === 'AwaitingHandover') world.fleet.advanceHandover();
     if (reason === 'StableLost') world.ask('promote', { full: true, force: true });
 
     await world.settle();

@@ -242,8 +242,8 @@ export async function serving(spec = {}, names = ['a1'], balancer = undefined) {
 }
 
 /** The same with a Secret and a ready Application in each of those clusters. */
-export async function servingFleet(spec = {}, names = ['a1']) {
-  const world = new World(spec).add(...names);
+export async function servingFleet(spec = {}, names = ['a1'], balancer = undefined) {
+  const world = new World(spec, balancer).add(...names);
 
   world.fleet.deliver(...names);
   await world.settle();
