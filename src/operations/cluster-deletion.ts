@@ -110,7 +110,11 @@ async function stanceOf(
 
   const isSafeBy = (status: CellFields = {}): boolean => status.clusters?.safeToDelete?.includes(cluster) ?? false;
   if (isSafeBy(fields) && isSafeBy(cell.status)) return 'retired';
-  if (own.length > 0 && !isSafeBy(fields)) return obstacle('InUse', cell, 'retired here, but a router leads to it');
+
+  if (own.length > 0 && !isSafeBy(fields)) {
+    const why = fields.handover?.complete === false ? 'the handover is not complete' : 'a router leads to it';
+    return obstacle('InUse', cell, `retired here, but ${why}`);
+  }
 
   const skipped = fields.skipped?.find(({ name }) => backends.some(({ metadata }) => metadata.name === name));
   const lag = 'its status does not call the cluster safe to delete yet; check that okrad is running';

@@ -65,7 +65,10 @@ test('three for three on an ALB makes just the planned calls, those for standby 
   const plan = await planAndFollow(scene, () => Promise.all(['a2', 'b2', 'c2'].map((name) => scene.add(name))));
 
   expect(trafficOf(plan.stages[1].backends)).toBe('a1=30 a2=5 b1=30 b2=5 c1=30');
-  expect(plan.notPreviewed).toEqual([expect.stringContaining('needs reads in every namespace')]);
+  expect(plan.notPreviewed).toEqual([
+    expect.stringContaining('any Freeze in argocd'),
+    expect.stringContaining('needs reads in every namespace'),
+  ]);
 });
 
 test('weights that mumoshu/okra never got into AWS are not in the plan, as okrad does not apply them', async () => {
@@ -212,6 +215,7 @@ test('okractl plans a Cell that is only in a file, with no AWS credentials too, 
       step 3: okractl promote cell web
 
     Not previewed:
+      any Freeze in argocd, since you may not list them there
       which clusters become safe to delete, since that needs reads in every namespace
 
     At least 10m, and 1 wait for a person, then 5m of drain.

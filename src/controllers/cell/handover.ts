@@ -14,7 +14,7 @@ import type { Replacement } from './replacement.ts';
 import type { Situation } from './snapshot.ts';
 import { waiting, type Wait } from './wait.ts';
 
-export const AWAITING_HANDOVER = 'AwaitingHandover';
+const AWAITING_HANDOVER = 'AwaitingHandover';
 
 /** With no stable version the record may have been lost, and that must not stop the work that runs. */
 export function handoverToWrite(situation: Situation, record: CellRecord): Replacement | undefined {
