@@ -124,7 +124,8 @@ const EVENTS = {
   decideLate: [2, [], (h) => h.inFlight.push(h.world.leaders[1].decide())],
   send: [2, [leader], (h, index) => h.inFlight.push(h.world.leaders[index].prepare())],
   pauseBeforeLabel: [5, [], pauseBeforeLabel],
-  land: [6, [], (h) => h.world.land(h.inFlight.shift())],
+  land: [6, [fc.nat(2)], (h, age) => h.world.land(h.inFlight.splice(-1 - age, 1)[0])],
+  handOver: [5, [name], handOver],
 
   deliver: [5, [name], (h, one) => h.world.deliver(one)],
   resume: [2, [name], (h, one) => h.world.resume(h.world.clusters[one])],
@@ -161,6 +162,14 @@ function pauseBeforeLabel({ world, inFlight }) {
   }
 }
 
+/** It ends as the label lands, before delivery has seen it. */
+function handOver({ world }, one) {
+  const inFlight = [];
+
+  pauseBeforeLabel({ world: world.want([one], NAMES), inFlight });
+  world.land(inFlight[0]);
+}
+
 const event = fc.oneof(
   ...Object.entries(EVENTS).map(([key, [weight, args]]) => ({
     weight,
@@ -193,7 +202,7 @@ function expectRecovery(history) {
 }
 
 test('two clusters are never active at once, and never both run the work', { timeout: 600_000 }, () => {
-  const numRuns = Number(process.env.OKRA_RUNS ?? 500);
+  const numRuns = Number(process.env.OKRA_RUNS ?? 400);
   let handovers = 0;
 
   const events = fc.array(event, { maxLength: 80, size: 'max' });

@@ -94,6 +94,20 @@ test('a cluster that no selector picks is waited for, and one that its source no
   await expect.poll(() => rig.client.get(secretKind, { name: 'blue', namespace: rig.namespace })).toBeUndefined();
 });
 
+test('`okra sync` carries a whole handover out with no okrad', async () => {
+  const rig = await startHandovers();
+  const management = await managementCluster();
+  await rig.stop();
+
+  await registerQuiet(rig, 'blue');
+  await rig.register('green', await deadCluster());
+  await rig.want(['blue', 'green'], ['green']);
+
+  const args = ['sync', 'handover', 'web', '-n', rig.namespace, '--control-namespace', rig.namespace];
+  expect(await run('okra', args, { env: { KUBECONFIG: management.kubeconfig } })).toMatchObject({ status: 0 });
+  expect([await rig.active(), (await rig.get()).status.phase]).toEqual([['green'], 'Active']);
+});
+
 test('a Handover outside the control namespace says so, and labels nothing', async () => {
   const rig = await startHandovers({ controlNamespace: 'argocd' });
   await registerQuiet(rig, 'blue');
