@@ -9,7 +9,7 @@ import { versionOf } from '../../src/controllers/handover/situation.ts';
 import { Store } from '../cell/simulation/store.ts';
 
 export const ACTIVE = 'active.okra.mumo.co/web';
-export const UPTAKE_MS = 10_000;
+const UPTAKE_MS = 10_000;
 
 /** How long after its suspension a CronJob may still start a Job. */
 const CRON_LAG_MS = 2000;

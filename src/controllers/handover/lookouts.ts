@@ -10,6 +10,7 @@ import { KubeClient } from '../../clients/kube/client.ts';
 import { shortened } from '../../domain/text.ts';
 import type { ClusterAccess, ClusterLink } from '../../runtime/clusters/access.ts';
 import { readContents } from './contents.ts';
+import { SETTLE_MS } from './releases.ts';
 import { versionOf, type Sighting } from './situation.ts';
 import { unfinishedWork } from './work.ts';
 
@@ -129,7 +130,7 @@ class Lookout {
 
       const calmMs = Math.max(0, startedAt - foundAt);
       this.#sighting = next.state === 'quiet' ? { state: 'quiet', forMs: calmMs } : next;
-      if (isNews || next.state === 'quiet') this.#wake();
+      if (isNews || (next.state === 'quiet' && calmMs >= SETTLE_MS)) this.#wake();
 
       const pauseMs = Math.min(Math.max(PAUSE.shortestMs, calmMs * PAUSE.shareOfCalm), PAUSE.longestMs);
       await sleep(steadyClock, pauseMs, signal);

@@ -23,7 +23,7 @@ import {
 } from './situation.ts';
 
 /** The CronJob controller reads from a cache, and may start one more Job just after the CronJob was suspended. */
-const SETTLE_MS = 3000;
+export const SETTLE_MS = 3000;
 
 /** How long a cluster that was never active may take to answer. */
 export const PATIENCE_MS = 5000;
