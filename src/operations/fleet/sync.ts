@@ -105,8 +105,9 @@ export function syncFleet(
       }
 
       const isRefreshing = isCarriedOut && orders.refreshes.length > 0;
-      if (!(await lookout.next(isRefreshing ? now : Math.min(wakeAt, giveUpAt))))
+      if (!(await lookout.next(isRefreshing ? now : Math.min(wakeAt, giveUpAt)))) {
         return { outcome: 'timedOut', members };
+      }
     }
   });
 }

@@ -43,7 +43,8 @@ export function starters<M extends Member>(stages: Stage<M>[], mayStart: (member
   const places = Math.max(0, limitOf(maxUpdate, members.length) - busy.length);
 
   // Those that are unwell go first, so that a fix does not put a second one at risk.
-  const isWell = ({ app }: M): number => Number(app.status?.health?.status === 'Healthy');
+  const isWell = ({ app }: M): number =>
+    Number(!['Degraded', 'Progressing'].includes(app.status?.health?.status ?? ''));
 
   return members
     .filter((member) => member.standing.state === 'Due' && mayStart(member))

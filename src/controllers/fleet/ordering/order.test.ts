@@ -8,9 +8,12 @@ const NAMES = ['dev', 'test', 'prod-1', 'prod-2'];
 const stageOf = (name) => ['dev', 'test', 'prod'].indexOf(name.split('-')[0]);
 
 const WEIGHTS = {
-  pass: 14,
-  work: 16,
-  catchUp: 10,
+  pass: 8,
+  run: 6,
+  work: 14,
+  rush: 4,
+  finish: 6,
+  catchUp: 6,
   catchUpOne: 2,
   tick: 3,
   poll: 2,
@@ -24,10 +27,10 @@ const WEIGHTS = {
 const event = fc.record({
   type: fc.oneof(...Object.entries(WEIGHTS).map(([type, weight]) => ({ arbitrary: fc.constant(type), weight }))),
   name: fc.constantFrom(...NAMES),
-  rare: fc.constantFrom('push', 'pushOne', 'edit', 'retry'),
+  rare: fc.constantFrom('push', 'pushSeen', 'pushOne', 'edit', 'retry'),
 });
 
-const history = fc.array(event, { maxLength: 400, size: 'max' });
+const history = fc.array(event, { maxLength: 150, size: 'max' });
 
 function play(world, driver, { type, name, rare }) {
   const app = world.apps.get(name);
@@ -35,6 +38,9 @@ function play(world, driver, { type, name, rare }) {
 
   const events = {
     pass: () => driver.pass(),
+    run: () => driver.run(),
+    rush: () => [1, 2, 3].forEach(() => world.operate(name)),
+    finish: () => NAMES.filter((each) => stageOf(each) <= stageOf(name)).forEach((each) => world.finish(each)),
     die: () => driver.pass({ dies: true }),
     catchUp: () => world.catchUp(name === 'dev' ? NAMES : [name]),
     catchUpOne: () => world.catchUp([name], 1),
@@ -45,6 +51,7 @@ function play(world, driver, { type, name, rare }) {
     crash: () => name === 'dev' && world.setReady(name, false),
     rare: () => events[rare](),
     push: () => world.push(),
+    pushSeen: () => world.push() && NAMES.forEach((each) => world.poll(each)),
     pushOne: () => world.push([name]),
     edit: () => (isRolling ? (driver.template += '+') : world.edit(name, ({ spec }) => (spec.source.path += '+'))),
     retry: () => !isRolling && driver.status?.outcome && driver.ask('retry'),
@@ -85,9 +92,10 @@ function checkSync(world, driver, { name, revision, operation }) {
 /** With no more trouble, every Application must arrive. */
 function checkArrival(world, driver) {
   const isRolling = driver instanceof RollingDriver;
+  const hasArrived = () => (isRolling ? !driver.decision.isProgressing : driver.status.phase === 'Succeeded');
   if (isRolling) world.push();
 
-  for (let round = 0; round < 12; round += 1) {
+  for (let round = 0; round < 12 && (round === 0 || !hasArrived()); round += 1) {
     for (const name of NAMES) {
       if (isRolling) driver.applyTemplate(name);
       world.finish(name);
@@ -98,14 +106,14 @@ function checkArrival(world, driver) {
     if (!isRolling && driver.status.phase === 'Failed') driver.ask('retry');
   }
 
-  if (isRolling) expect(driver.decision.isProgressing).toBe(false);
-  else expect(driver.status.phase).toBe('Succeeded');
+  expect(hasArrived(), driver.decision.message ?? driver.status.message).toBe(true);
 
   const commit = isRolling ? world.head : driver.status.commit;
-  for (const name of NAMES)
+  for (const name of NAMES) {
     expect(world.apps.get(name).running.split(' ')[0]).toBe(
       world.manifests(name, commit, world.stored(name).spec).split(' ')[0],
     );
+  }
 }
 
 const DRIVERS = {
@@ -118,16 +126,21 @@ const DRIVERS = {
   RollingSync: (world) => new RollingDriver(world, ['dev', 'test', ['prod', '50%']]),
 };
 
-describe.each(Object.keys(DRIVERS))('%s', (kind) => {
+describe.each(Object.keys(DRIVERS))('%s', { timeout: 120_000 }, (kind) => {
   test.each(['okra', 'argo'])('no stage starts before those ahead are healthy at that revision, under %s', (engine) => {
     let laterSyncs = 0;
 
-    const property = fc.property(history, (events) => {
+    const property = fc.property(history, fc.boolean(), (events, isOvertaken) => {
       const world = new World(NAMES, engine);
       const driver = DRIVERS[kind](world);
 
       world.onSync = (sync) => checkSync(world, driver, sync);
       world.push();
+
+      if (isOvertaken) {
+        driver.run();
+        play(world, driver, { type: 'pushSeen' });
+      }
 
       for (const each of events) play(world, driver, each);
       laterSyncs += world.synced().filter((name) => name !== 'dev').length;

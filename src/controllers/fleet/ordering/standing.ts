@@ -45,8 +45,9 @@ export function standingOf(app: Application, goal: Goal, memo: Memo = {}): Stand
   if (failure) return failure;
 
   const refreshAt = awaitedComparison(app);
-  if (refreshAt !== undefined)
+  if (refreshAt !== undefined) {
     return { state: 'Unsure', message: 'its health is from before its last sync', refreshAt };
+  }
 
   const isCompared = isDeepStrictEqual(revisionsOf(app.status?.sync ?? {}), goal.revisions);
   if (!isCompared && !memo.refreshed) {

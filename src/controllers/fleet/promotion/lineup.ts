@@ -47,8 +47,9 @@ export function lineUp({ spec }: Promotion, applications: Applications, reposito
     if (!selected.ok) return refuse(`spec.stages[${index}]: ${selected.problem}`);
 
     const own = selected.value.filter((app) => !taken.has(app));
-    if (own.length === 0)
+    if (own.length === 0) {
       return refuse(`spec.stages[${index}]: every Application that it matches is in an earlier stage`);
+    }
 
     for (const app of own) taken.add(app);
     apps.push(own);
