@@ -19,7 +19,7 @@ export function sandboxCommand(): Command {
 
   sandbox
     .command('status')
-    .description('Show its addresses, its clusters and the requests counted so far')
+    .description('Show its addresses, its Git repository, its clusters, and the requests and cron runs so far')
     .action(async () => (await actions()).status());
 
   sandbox

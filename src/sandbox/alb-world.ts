@@ -2,12 +2,14 @@
 
 import { DeleteTargetGroupCommand, DeregisterTargetsCommand } from '@aws-sdk/client-elastic-load-balancing-v2';
 import { VERSION_LABEL } from '../api/labels.ts';
+import type { ApiServer } from '../clients/local/kubernetes.ts';
+import { packageFile } from '../clients/local/locations.ts';
 import { LOOPBACK } from '../clients/local/loopback.ts';
 import { startMoto } from '../clients/local/moto.ts';
 import { startAwsStandIn, type AwsStandIn } from './aws/stand-in.ts';
 import { startBalancer } from './balancer/balancer.ts';
 import { startEksCluster } from './eks-cluster.ts';
-import { EXAMPLE_ROLE } from './examples.ts';
+import { DELIVERY_EXAMPLE, EXAMPLE_ROLE } from './examples.ts';
 import type { Ground, NewCluster, Platform, World } from './world.ts';
 
 /** The account that AWS's own documentation uses. */
@@ -16,15 +18,13 @@ const ACCOUNT = '111122223333';
 /** The one that examples/route53-canary names. */
 const ZONE = { name: 'example.com', id: 'Z0123456789ABCDEFGHIJ' };
 
+const DELIVERY_RIGHTS = `examples/${DELIVERY_EXAMPLE}/workload-cluster/rbac.yaml`;
+
 export const albWorld: World = {
   example: 'alb-canary',
   words: { clusters: 'EKS clusters', backends: 'AWSTargetGroups', balancer: 'load balancer' },
-  realAndEmulated: [
-    '  Real:     okrad, etcd, a Kubernetes API server for each cluster, Prometheus,',
-    '            and every HTTP request.',
-    "  Emulated: AWS's APIs (moto), the load balancer (Traefik), and the pods",
-    '            (an HTTP server for each cluster).',
-  ],
+  real: [],
+  emulated: ["AWS's APIs (moto) and the load balancer (Traefik)."],
   start,
 };
 
@@ -50,21 +50,24 @@ async function createCluster(
   { supervisor, etcdUrl }: Ground,
   aws: AwsStandIn,
   { name, version, backend, onDelete }: NewCluster,
-): Promise<string> {
+): Promise<ApiServer> {
   const arn = await aws.createTargetGroup({ targets: [{ Id: LOOPBACK, Port: backend.port }] });
   aws.setHealth(arn, 'initial');
   onDelete(() => releaseTargetGroup(aws, arn));
 
   const cluster = await startEksCluster(supervisor, { name, etcdUrl, aws });
   onDelete(() => cluster.stop());
-  await cluster.bind({ name: 'web', arn, labels: EXAMPLE_ROLE });
+  await Promise.all([
+    cluster.bind({ name: 'web', arn, labels: EXAMPLE_ROLE }),
+    cluster.kubectl(['create', '--validate=false', '--filename', packageFile(DELIVERY_RIGHTS)]),
+  ]);
 
   const tags = { ...EXAMPLE_ROLE, [VERSION_LABEL]: version };
   const { vpcId } = await aws.network();
   await aws.createCluster({ name, tags, vpcId, endpoint: cluster.url, ca: cluster.ca });
   onDelete(() => aws.deleteCluster(name));
 
-  return cluster.kubeconfig;
+  return cluster;
 }
 
 /** AWS refuses to delete a group that a rule still names, which then stays behind, empty. */

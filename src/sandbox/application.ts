@@ -1,4 +1,5 @@
-// The web application that the sandbox's clusters pretend to run: a real HTTP server for each, and their metrics.
+// The web application that the sandbox's clusters pretend to run: a real HTTP server for each, which answers for its
+// Pods, and their metrics.
 
 import { Counter, Registry } from 'prom-client';
 import { answersOk, LOOPBACK, serveHttp, type LocalServer } from '../clients/local/loopback.ts';
@@ -19,10 +20,18 @@ export interface Release {
   unhealthy?: boolean | undefined;
 }
 
+/** What a cluster has to answer with. */
+export interface Pods {
+  readonly isReady: boolean;
+  /** The version of the Pod whose turn it is. Undefined if none is ready. */
+  takeRequest(): string | undefined;
+}
+
 export interface Application {
   /** The `host:port` that serves the metrics of all clusters. */
   metricsAddress: string;
-  deploy(release: Release): Promise<LocalServer>;
+  /** With no `pods`, it always answers, and with the release's version. */
+  deploy(release: Release, pods?: Pods): Promise<LocalServer>;
 }
 
 export async function startApplication(supervisor: Supervisor): Promise<Application> {
@@ -40,23 +49,30 @@ export async function startApplication(supervisor: Supervisor): Promise<Applicat
     body: await registry.metrics(),
   }));
 
-  function deploy({ name, version, errorRate = 0, unhealthy }: Release): Promise<LocalServer> {
+  function deploy(
+    { name, version, errorRate = 0, unhealthy }: Release,
+    pods: Pods = { isReady: true, takeRequest: () => version },
+  ): Promise<LocalServer> {
     // A rate needs a sample from before the first request.
     for (const code of [200, 500]) requests.inc({ cluster: name, version, code }, 0);
     let count = 0;
 
     return serveHttp(supervisor, ({ url }) => {
-      if (url === HEALTH_PATH) return { status: unhealthy ? 503 : 200, body: '' };
+      if (url === HEALTH_PATH) return { status: pods.isReady && !unhealthy ? 200 : 503, body: '' };
+
+      const running = pods.takeRequest();
+      if (running === undefined) return { status: 503, body: `503 from ${name}, which has no ready Pod\n` };
 
       // Errors are spread evenly rather than at random, so that every run sees the same rate.
       count += 1;
       const code = Math.ceil(count * errorRate) > Math.ceil((count - 1) * errorRate) ? 500 : 200;
 
+      // Metrics bear the cluster's version whatever it runs, as a Prometheus's external labels would make them.
       requests.inc({ cluster: name, version, code });
       return {
         status: code,
-        headers: { [VERSION_HEADER]: version },
-        body: `${code} from ${name}, version ${version}\n`,
+        headers: { [VERSION_HEADER]: running },
+        body: `${code} from ${name}, version ${running}\n`,
       };
     });
   }

@@ -12,7 +12,7 @@ import type { AwsStandIn } from './aws/stand-in.ts';
 import { bindingCrd, bindingObject, READ_BINDINGS, type Binding } from './bindings.ts';
 import { grant } from './rbac.ts';
 
-/** Every AWS identity has an access entry that puts it in this group, which may only read bindings, nodes and pods. */
+/** Every AWS identity has an access entry for this group, which at first may only read bindings, nodes and pods. */
 const READER_GROUP = 'okra';
 
 const READ_TARGETS = { apiGroups: [''], resources: ['nodes', 'pods'], verbs: ['list', 'watch'] };

@@ -6,8 +6,14 @@ import type { ClusterAdmin } from '../clients/local/admin.ts';
 import { packageFile } from '../clients/local/locations.ts';
 import type { Supervisor } from '../clients/local/supervisor.ts';
 
-/** The Cell of each example that the sandbox runs, once applied. */
-export const EXAMPLE_CELL = { namespace: 'default', name: 'web' };
+/** The Cell of each example that the sandbox runs, once applied. It is in okrad's control namespace. */
+export const EXAMPLE_CELL = { namespace: 'argocd', name: 'web' };
+
+/** The folder of examples/ that adds delivery and the handover to those. */
+export const DELIVERY_EXAMPLE = 'delivery';
+
+/** The Deployment and the Service that it delivers to each cluster. */
+export const EXAMPLE_WORKLOADS = { namespace: 'default', name: 'web' };
 
 /** What those examples select, as a label or a tag. */
 export const EXAMPLE_ROLE = { role: 'web' };

@@ -1,26 +1,41 @@
 // Creates and destroys workload clusters, as a platform team's Terraform would. It tells okra nothing.
 
+import type { Supervisor } from '../clients/local/supervisor.ts';
 import type { Application, Release } from './application.ts';
+import type { Repository } from './repository.ts';
+import type { Evidence } from './workloads/witness.ts';
+import { Workloads } from './workloads/workloads.ts';
 import type { Platform } from './world.ts';
 
-/** Each API server takes about 350 MB. */
+/** Each takes about 450 MB. */
 const MAX_CLUSTERS = 12;
 
 type Undo = () => unknown;
 
+interface Parts {
+  supervisor: Supervisor;
+  platform: Platform;
+  application: Application;
+  repository: Repository;
+}
+
 export class Fleet {
-  readonly #platform: Platform;
-  readonly #application: Application;
+  readonly #parts: Parts;
+  readonly #evidence = new Map<string, Evidence>();
   /** How to take each cluster apart, or `changing` while it is being built or taken apart. */
   readonly #clusters = new Map<string, Undo[] | 'changing'>();
 
-  constructor(platform: Platform, application: Application) {
-    this.#platform = platform;
-    this.#application = application;
+  constructor(parts: Parts) {
+    this.#parts = parts;
   }
 
   get names(): string[] {
     return [...this.#clusters.keys()];
+  }
+
+  /** What has happened in each cluster so far, the deleted ones included. */
+  get evidence(): Evidence[] {
+    return [...this.#evidence.values()].toSorted((a, b) => a.cluster.localeCompare(b.cluster));
   }
 
   /** Resolves to the path of an administrator's kubeconfig for the new cluster. */
@@ -57,12 +72,20 @@ export class Fleet {
   }
 
   async #build(release: Release, undo: Undo[]): Promise<string> {
+    const { supervisor, platform, application, repository } = this.#parts;
     const { name, version } = release;
+    await repository.publish(version);
 
-    const backend = await this.#application.deploy(release);
+    const workloads = new Workloads(release);
+    const backend = await application.deploy(release, workloads);
     undo.push(() => backend.close());
 
-    return this.#platform.createCluster({ name, version, backend, onDelete: (step) => undo.push(step) });
+    const cluster = await platform.createCluster({ name, version, backend, onDelete: (step) => undo.push(step) });
+    undo.push(() => workloads.stop());
+    await workloads.start(supervisor, cluster);
+
+    this.#evidence.set(name, workloads.evidence);
+    return cluster.kubeconfig;
   }
 
   /** Every step is tried: someone may have deleted a part by hand. */

@@ -2,15 +2,17 @@
 
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { copyFile, rm, writeFile } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import lockfile from 'proper-lockfile';
+import { kubeconfigText } from '../clients/local/admin.ts';
 import { serveHttp } from '../clients/local/loopback.ts';
 import { Supervisor } from '../clients/local/supervisor.ts';
 import { toolPath } from '../clients/local/tools.ts';
+import { EXAMPLE_CELL } from './examples.ts';
 import { describeTally } from './load.ts';
 import { findHost, hostRequest, sandboxFiles, type HostAddress, type HostRequest } from './remote.ts';
-import { startSandbox, type Sandbox, type SandboxOptions } from './sandbox.ts';
+import { manifestsOf, startSandbox, type Sandbox, type SandboxOptions } from './sandbox.ts';
 import { WORLDS, type RouterName } from './worlds.ts';
 
 export interface HostOptions extends Omit<SandboxOptions, 'world'> {
@@ -33,7 +35,8 @@ export async function hostSandbox({ router, interrupt, onReady, ...options }: Ho
 
       const world = await WORLDS[router]();
       const starting = startSandbox(supervisor, { ...options, world }).then(async (sandbox) => {
-        await copyFile(sandbox.management.admin.kubeconfig, files.kubeconfig);
+        const kubeconfig = kubeconfigText('okra-sandbox', sandbox.management.admin, EXAMPLE_CELL.namespace);
+        await writeFile(files.kubeconfig, kubeconfig, { mode: 0o600 });
         host.sandbox = sandbox;
         onReady();
       });
@@ -103,18 +106,22 @@ class Host {
   }
 }
 
-function describe({ world, supervisor, platform, fleet, prometheusUrl, load }: Sandbox): string {
+function describe({ world, supervisor, platform, fleet, repositoryUrl, prometheusUrl, load }: Sandbox): string {
+  const cronRuns = fleet.evidence.flatMap(({ cluster, runs }) => (runs ? `${runs.count} in ${cluster}` : []));
+
   const rows = [
-    ['Manifests', `examples/${world.example}`],
+    ['Manifests', manifestsOf(world)],
     ['Kubeconfig', sandboxFiles().kubeconfig],
+    ['Git repository', repositoryUrl],
     ['Load balancer', platform.balancerUrl],
     ['Prometheus', prometheusUrl],
     ...platform.details,
     ['kubectl is in', dirname(toolPath('kubectl'))],
     ['Logs are in', supervisor.directory],
     ['Clusters', fleet.names.join(', ') || 'none'],
+    ['Cron runs', cronRuns.join(', ') || 'none'],
     ['Requests', describeTally(load.tally)],
   ] as const;
 
-  return rows.map(([label, value]) => `${label.padEnd(15)}${value}`).join('\n');
+  return rows.map(([label, value]) => `${label.padEnd(16)}${value}`).join('\n');
 }

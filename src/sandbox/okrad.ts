@@ -58,8 +58,8 @@ export async function startOkrad(supervisor: Supervisor, { cluster, awsEnv }: Ok
       `--kubeconfig=${kubeconfig}`,
       `--leader-election-namespace=${RELEASE.namespace}`,
     ],
-    // An empty home keeps it from the user's AWS profiles.
-    env: { ...env, HOME: home },
+    // An empty home keeps it from the user's AWS profiles. The image would have git on its PATH.
+    env: { ...env, HOME: home, PATH: process.env.PATH },
   };
 
   return supervisor.serve(spec, () => answersOk(`http://${metricsAddress}/readyz`));

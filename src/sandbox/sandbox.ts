@@ -1,4 +1,5 @@
-// Puts the local environment together, as far as the start of the story: okra sends all traffic to a first version.
+// Puts the local environment together, as far as the start of the story: okra has delivered a first version, and
+// sends all traffic to it.
 
 import { allCrds } from '../api/catalog.ts';
 import { cellKind } from '../api/cell.ts';
@@ -14,15 +15,17 @@ import { startPrometheus } from '../clients/local/prometheus.ts';
 import type { Supervisor } from '../clients/local/supervisor.ts';
 import { installTools } from '../clients/local/tools.ts';
 import { startApplication } from './application.ts';
-import { applyExample, EXAMPLE_CELL } from './examples.ts';
+import { applyExample, DELIVERY_EXAMPLE, EXAMPLE_CELL } from './examples.ts';
 import { Fleet } from './fleet.ts';
 import { Load } from './load.ts';
 import { startOkrad } from './okrad.ts';
+import { startRepository } from './repository.ts';
 import type { Management, Platform, World } from './world.ts';
 
 export const FIRST_RELEASE = { version: '1.0.0', clusters: ['web-1a', 'web-1b'] };
 
 const PROMETHEUS_ADDRESS = { kind: 'AnalysisTemplate', path: '/spec/metrics/0/provider/prometheus/address' };
+const REPOSITORY_URL = { kind: 'ApplicationSet', path: '/spec/template/spec/source/repoURL' };
 
 export interface SandboxOptions {
   world: World;
@@ -36,6 +39,7 @@ export interface Sandbox {
   okrad: Program;
   platform: Platform;
   fleet: Fleet;
+  repositoryUrl: string;
   prometheusUrl: string;
   load: Load;
 }
@@ -43,11 +47,12 @@ export interface Sandbox {
 export async function startSandbox(supervisor: Supervisor, { world, say }: SandboxOptions): Promise<Sandbox> {
   await installTools(supervisor, say);
 
-  say('Starting etcd and Prometheus');
+  say('Starting etcd, Prometheus and a Git repository');
   const application = await startApplication(supervisor);
-  const [etcdUrl, prometheusUrl] = await Promise.all([
+  const [etcdUrl, prometheusUrl, repository] = await Promise.all([
     startEtcd(supervisor),
     startPrometheus(supervisor, [application.metricsAddress]),
+    startRepository(supervisor),
   ]);
 
   say(`Starting the management cluster and the ${world.words.balancer}`);
@@ -58,9 +63,14 @@ export async function startSandbox(supervisor: Supervisor, { world, say }: Sandb
   ]);
 
   const { version, clusters } = FIRST_RELEASE;
-  say(`Starting okrad and two clusters at ${version}, and applying examples/${world.example} with short timings`);
-  const fleet = new Fleet(platform, application);
-  const values = [...platform.exampleValues, { ...PROMETHEUS_ADDRESS, value: prometheusUrl }];
+  say(`Starting okrad and two empty clusters at ${version}`);
+  say(`Applying ${manifestsOf(world)}, with short timings`);
+  const fleet = new Fleet({ supervisor, platform, application, repository });
+  const values = [
+    ...platform.exampleValues,
+    { ...PROMETHEUS_ADDRESS, value: prometheusUrl },
+    { ...REPOSITORY_URL, value: repository.url },
+  ];
   const [okrad] = await Promise.all([
     startOkrad(supervisor, { cluster: management.admin, awsEnv: platform.awsEnv }),
     startControllerManager(supervisor, management.admin),
@@ -68,24 +78,31 @@ export async function startSandbox(supervisor: Supervisor, { world, say }: Sandb
       example: world.example,
       namespace: EXAMPLE_CELL.namespace,
       values,
-      components: ['short-timings'],
+      components: [DELIVERY_EXAMPLE, 'short-timings'],
     }),
     ...clusters.map((name) => fleet.create({ name, version })),
   ]);
 
+  say(`Waiting for okra to deliver ${version} to them`);
+  const isDelivered = (): boolean => fleet.evidence.every(({ healthyAt }) => healthyAt !== undefined);
   await waitFor(
     { supervisor, management, okrad },
     `version ${version} to serve`,
-    async (status) => status.phase === 'Healthy' && (await answersOk(platform.balancerUrl)),
+    async (status) => status.phase === 'Healthy' && isDelivered() && (await answersOk(platform.balancerUrl)),
   );
 
   const load = new Load(supervisor, platform.balancerUrl);
-  return { world, supervisor, management, okrad, platform, fleet, prometheusUrl, load };
+  return { world, supervisor, management, okrad, platform, fleet, repositoryUrl: repository.url, prometheusUrl, load };
+}
+
+export function manifestsOf({ example }: World): string {
+  return `examples/${example} and examples/${DELIVERY_EXAMPLE}`;
 }
 
 async function startManagement(supervisor: Supervisor, etcdUrl: string): Promise<Management> {
   const admin = await startApiServer(supervisor, { name: 'okra-sandbox', etcdUrl });
   await installCrds(admin, allCrds());
+  await admin.request('POST', '/api/v1/namespaces', { metadata: { name: EXAMPLE_CELL.namespace } });
 
   const client = new KubeClient((await loadKubeconfig({ kubeconfig: admin.kubeconfig })).connection);
   supervisor.defer(() => client.close());

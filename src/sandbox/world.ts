@@ -2,6 +2,7 @@
 
 import type { KubeClient } from '../clients/kube/client.ts';
 import type { ClusterAdmin } from '../clients/local/admin.ts';
+import type { ApiServer } from '../clients/local/kubernetes.ts';
 import type { LocalServer } from '../clients/local/loopback.ts';
 import type { Supervisor } from '../clients/local/supervisor.ts';
 import type { ExampleValue } from './examples.ts';
@@ -10,8 +11,9 @@ export interface World {
   /** The folder of examples/ that it runs. */
   example: string;
   words: { clusters: string; backends: string; balancer: string };
-  /** Lines for the demo's introduction. */
-  realAndEmulated: string[];
+  /** For the demo's introduction: what is real and what is emulated, beyond what all worlds have. */
+  real: string[];
+  emulated: string[];
   start(ground: Ground): Promise<Platform>;
 }
 
@@ -38,14 +40,14 @@ export interface Platform {
   awsEnv: Record<string, string>;
   /** More rows for `okra sandbox status`. */
   details: [label: string, value: string][];
-  /** Does what a platform team's tools would, and resolves to the path of an administrator's kubeconfig. */
-  createCluster(cluster: NewCluster): Promise<string>;
+  /** Does what a platform team's tools would. The cluster is left empty. */
+  createCluster(cluster: NewCluster): Promise<ApiServer>;
 }
 
 export interface NewCluster {
   name: string;
   version: string;
-  /** The server that plays its pods. */
+  /** The server that answers for its Pods. */
   backend: LocalServer;
   /** Adds a step to taking the cluster apart. The newest step runs first. */
   onDelete: (step: () => unknown) => void;

@@ -8,6 +8,9 @@ import { watchForLeftovers } from '../support/leftovers.ts';
 
 const PATIENTLY = { timeout: 240_000 };
 
+/** The first line that the demo prints with every kind of server running. */
+const ALL_STARTED = 'Waiting for okra to deliver';
+
 /** Starts the demo, and resolves once it has printed `cue`. */
 async function demoAt(cue, { flags = [], bin } = {}) {
   const leftovers = watchForLeftovers();
@@ -25,6 +28,14 @@ function countsOf(stdout, part) {
 
   expect(sent).toBe(v1 + v2 + v3 + failed);
   return { v1, v2, v3, failed };
+}
+
+/** The columns of the report's rows for one version's clusters. */
+function clustersAt(stdout, version) {
+  const rows = stdout.split('\n').map((line) => line.split(/ +/));
+  const column = (index) => rows.filter((row) => /^web-/.test(row[0]) && row[1] === version).map((row) => +row[index]);
+
+  return { requests: column(2), early: column(3), runs: column(4).sort() };
 }
 
 const commandsOf = (processes) => processes.map(({ command }) => command).join('\n');
@@ -54,6 +65,18 @@ async function expectWholeStory({ demo, leftovers, processes }) {
   expect(countsOf(stdout, 'Bad release 3.0.0')).toMatchObject({ v1: 0, v2: some, failed: some });
   expect(countsOf(stdout, 'After the rollback')).toEqual({ v1: 0, v2: some, v3: 0, failed: 0 });
 
+  const stages = [...stdout.matchAll(/^-- ([\w ]+):/gm)].map(([, stage]) => stage);
+  const arrival = ['Discovered', 'Delivered', 'Held'];
+  expect(stages.toSpliced(3, 2)).toEqual([...arrival, 'Retired', ...arrival]);
+  expect(stages.slice(3, 5).sort()).toEqual(['Handed over', 'Shifted']);
+  expect(stdout).toMatch(/by ApplicationSet shop from releases\/2\.0\.0 at commit [0-9a-f]{7}/);
+
+  // Runs that are a minute apart would not overlap even with no handover.
+  const several = expect.toSatisfy((count) => count > 2);
+  expect(clustersAt(stdout, '1.0.0').runs).toEqual([0, several]);
+  expect(clustersAt(stdout, '2.0.0')).toEqual({ requests: [some, some], early: [0, 0], runs: [0, several] });
+  expect(clustersAt(stdout, '3.0.0')).toEqual({ requests: [some, some], early: [0, 0], runs: [0, 0] });
+
   expect(stdout).toContain('Emulated:');
   expect(stdout).toContain('cluster Secrets web-2a, web-2b');
   expect(stdout).toContain('Blocked: 3.0.0');
@@ -68,7 +91,7 @@ async function expectWholeStory({ demo, leftovers, processes }) {
   return { stdout, metrics };
 }
 
-test('from the tarball, the demo swaps without losing a request, rolls a bad version back, and leaves nothing', async () => {
+test('from the tarball, the demo delivers, swaps and hands over with no failed request, rolls a bad version back, and leaves nothing', async () => {
   const { stdout } = await expectWholeStory(await demoAt('Requests flow', { bin: await installFromTarball() }));
 
   expect(stdout).toContain('AWSTargetGroups');
@@ -86,20 +109,17 @@ test('from a git URL, so does the demo of Gateway API, with no AWS server and no
   expect(stdout).toContain('cluster Secrets web-2a, web-2b; Services web-2a, web-2b');
 });
 
-test.each(['Starting the management cluster', 'Creating two EKS clusters'])(
-  'Ctrl-C at "%s" leaves nothing behind',
-  async (cue) => {
-    const { demo, leftovers } = await demoAt(cue);
+test('Ctrl-C while clusters are being created leaves nothing behind', async () => {
+  const { demo, leftovers } = await demoAt('Starting okrad and two empty clusters');
 
-    demo.child.kill('SIGINT');
+  demo.child.kill('SIGINT');
 
-    expect(await demo.finished).toMatchObject({ status: 1, stderr: 'okra: interrupted\n' });
-    await expect.poll(leftovers.find).toEqual([]);
-  },
-);
+  expect(await demo.finished).toMatchObject({ status: 1, stderr: 'okra: interrupted\n' });
+  await expect.poll(leftovers.find).toEqual([]);
+});
 
 test('a demo that is killed outright leaves nothing behind', async () => {
-  const { demo, leftovers } = await demoAt('Requests flow');
+  const { demo, leftovers } = await demoAt(ALL_STARTED);
 
   demo.child.kill('SIGKILL');
 
@@ -107,7 +127,7 @@ test('a demo that is killed outright leaves nothing behind', async () => {
 });
 
 test("if okrad dies, the demo fails and shows okrad's log", async () => {
-  const { demo, leftovers, processes } = await demoAt('Requests flow');
+  const { demo, leftovers, processes } = await demoAt(ALL_STARTED, { flags: ['--router', 'gateway'] });
 
   const okrad = processes.find(({ parent, command }) => parent === demo.child.pid && command.includes('okrad.js'));
   process.kill(okrad.pid, 'SIGKILL');

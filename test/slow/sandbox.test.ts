@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { administer } from '../../src/clients/local/admin.ts';
 import { run, start } from '../support/binaries.ts';
+import { freshRepository } from '../support/git.ts';
 import { watchForLeftovers } from '../support/leftovers.ts';
 import { supervisor } from '../support/servers.ts';
 
@@ -28,7 +29,7 @@ function privateSandbox() {
 
 const kubectl = (kubeconfig, ...args) => administer({ kubeconfig: kubeconfig.trim() }).kubectl(args);
 
-test('a sandbox stays up, rolls out the clusters that are added to it, and goes down', async () => {
+test('in a sandbox, okractl steers real traffic and cron work between the clusters that are added, and loses no request', async () => {
   const { leftovers, address, sandbox } = privateSandbox();
 
   const up = await sandbox('up');
@@ -39,27 +40,63 @@ test('a sandbox stays up, rolls out the clusters that are added to it, and goes 
     stderr: expect.stringContaining('already'),
   });
 
+  const okractl = (verb, ...flags) =>
+    run('okractl', [verb, 'cell', 'web', ...flags], { env: { KUBECONFIG: up.stdout.trim() } });
+  const succeeds = async (...args) => {
+    const { status, stdout, stderr } = await okractl(...args);
+    expect(status, stdout + stderr).toBe(0);
+  };
+  const status = async () => JSON.parse((await okractl('get', '-o', 'json')).stdout).status;
+  const reaches = (wanted) => expect.poll(status, PATIENTLY).toMatchObject(wanted);
+
   const balancer = /Load balancer +(\S+)/.exec(up.stderr)[1];
-  const answer = async () => (await fetch(balancer)).text();
-  const field = (name) => kubectl(up.stdout, 'get', 'cell', 'web', '-o', `jsonpath={.status.${name}}`);
-  expect(await answer()).toContain('version 1.0.0');
+  const versionOfOne = async () => (await fetch(balancer)).headers.get('x-version');
+  const versionsServing = async () => [...new Set(await Promise.all(Array.from({ length: 50 }, versionOfOne)))].sort();
+  const serves = (...versions) => expect.poll(versionsServing, PATIENTLY).toEqual(versions);
 
-  const created = await sandbox('cluster', 'create', 'green-a', 'green-b', '--version', '1.1.0');
+  const steps = [{ setWeight: 20 }, { pause: {} }, { setWeight: 50 }, { pause: {} }];
+  const spec = { drain: '10m', updateStrategy: { canary: { steps } } };
+  await kubectl(up.stdout, 'patch', 'cell', 'web', '--type=merge', '--patch', JSON.stringify({ spec }));
+
+  const created = await sandbox('cluster', 'create', 'web-2a', 'web-2b', '--version', '2.0.0');
   expect(await kubectl(created.stdout.split('\n')[0], 'get', 'targetgroupbindings')).toContain('web');
-  await expect.poll(() => field('clusters.safeToDelete'), PATIENTLY).toBe('["web-1a","web-1b"]');
-  expect(await answer()).toContain('version 1.1.0');
+  await reaches({ phase: 'Paused', currentStepIndex: 1 });
+  await serves('1.0.0', '2.0.0');
+  await succeeds('pause');
+  await succeeds('resume');
+  await succeeds('promote');
+  await reaches({ phase: 'Paused', currentStepIndex: 3 });
+  await succeeds('promote', '--full');
+  await succeeds('status', '--version', '2.0.0', '--timeout', '2m');
+  await serves('2.0.0');
+  await expect.poll(async () => (await sandbox('status')).stdout, PATIENTLY).toMatch(/Cron runs .* in web-2/);
 
-  expect((await sandbox('cluster', 'delete', 'web-1a', 'web-1b')).status).toBe(0);
-  await expect.poll(() => field('clusters.names'), PATIENTLY).toBe('["green-a","green-b"]');
+  await succeeds('rollback');
+  await serves('1.0.0');
+  expect(await okractl('status', '--version', '2.0.0', '--timeout', '2m')).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('2.0.0 is no longer wanted'),
+  });
 
-  await sandbox('cluster', 'create', 'sick-a', 'sick-b', '--version', '1.2.0', '--unhealthy');
-  await expect.poll(() => field('message'), PATIENTLY).toContain('0 healthy targets');
-  expect((await sandbox('status')).stdout).toMatch(/served by 1\.1\.0, 0 failed/);
+  await reaches({ handover: { complete: true, active: expect.stringMatching(/^web-1/) } });
+  expect((await sandbox('cluster', 'delete', 'web-2a', 'web-2b')).status).toBe(0);
 
-  const taken = await sandbox('cluster', 'create', 'green-a', '--version', '2.0.0');
-  expect(taken).toMatchObject({ status: 1, stderr: expect.stringContaining('green-a already exists') });
-  const missing = await sandbox('cluster', 'delete', 'web-1a');
-  expect(missing).toMatchObject({ status: 1, stderr: expect.stringContaining('there is no cluster web-1a') });
+  await sandbox('cluster', 'create', 'web-3a', 'web-3b', '--version', '3.0.0');
+  await reaches({ phase: 'Paused', desiredVersion: '3.0.0' });
+  await serves('1.0.0', '3.0.0');
+  await succeeds('abort');
+  await reaches({ phase: 'Degraded', reason: 'Aborted' });
+  await serves('1.0.0');
+  expect(await okractl('retry')).toMatchObject({ status: 1, stderr: expect.stringContaining('3.0.0 is blocked') });
+
+  await sandbox('cluster', 'create', 'sick-a', 'sick-b', '--version', '4.0.0', '--unhealthy');
+  await reaches({ desiredVersion: '4.0.0', message: expect.stringContaining('0 healthy targets') });
+  expect((await sandbox('status')).stdout).toMatch(/served by 3\.0\.0, 0 failed/);
+
+  const taken = await sandbox('cluster', 'create', 'web-1a', '--version', '2.0.0');
+  expect(taken).toMatchObject({ status: 1, stderr: expect.stringContaining('web-1a already exists') });
+  const missing = await sandbox('cluster', 'delete', 'web-2a');
+  expect(missing).toMatchObject({ status: 1, stderr: expect.stringContaining('there is no cluster web-2a') });
   expect((await fetch(address().url, { method: 'POST', body: '{"action":"stop"}' })).status).toBe(403);
 
   leftovers.adopt(address().pid);
@@ -67,8 +104,18 @@ test('a sandbox stays up, rolls out the clusters that are added to it, and goes 
   await expect.poll(leftovers.find).toEqual([]);
 });
 
-test('in a sandbox of Gateway API, a cluster gets its Service once it is imported, and loses all when deleted', async () => {
-  const { leftovers, address, sandbox } = privateSandbox();
+test('a sandbox of Gateway API takes the place of one that was killed, delivers a commit, and follows its clusters', async () => {
+  const { leftovers, env, address, sandbox } = privateSandbox();
+
+  const first = await start('okra', ['sandbox', 'up'], { env });
+  await expect.poll(() => first.stderr, PATIENTLY).toContain('Starting the management cluster');
+
+  leftovers.adopt(address().pid);
+  process.kill(address().pid, 'SIGKILL');
+
+  expect(await first.finished).toMatchObject({ status: 1, stderr: expect.stringContaining('did not start') });
+  await expect.poll(leftovers.find).toEqual([]);
+  expect(await sandbox('status')).toMatchObject({ status: 1, stderr: expect.stringContaining('okra sandbox up') });
 
   const up = await sandbox('up', '--router', 'gateway');
   expect(up.status, up.stderr).toBe(0);
@@ -78,6 +125,13 @@ test('in a sandbox of Gateway API, a cluster gets its Service once it is importe
     status: 1,
     stderr: expect.stringContaining('is up with --router gateway'),
   });
+
+  const clone = await freshRepository();
+  const origin = /Git repository +(\S+)/.exec(up.stderr)[1];
+  const file = 'releases/1.0.0/deployment.yaml';
+  await clone.git('pull', origin, 'main');
+  await clone.commit({ [file]: readFileSync(join(clone.folder, file), 'utf8').replace('web:1.0.0', 'web:1.0.1') });
+  await clone.git('push', origin, 'main');
 
   const field = (name) => kubectl(up.stdout, 'get', 'cell', 'web', '-o', `jsonpath={.status.${name}}`);
   const select = (role) => {
@@ -99,63 +153,11 @@ test('in a sandbox of Gateway API, a cluster gets its Service once it is importe
 
   expect((await sandbox('cluster', 'delete', 'sick-a', 'sick-b')).status).toBe(0);
   await expect.poll(() => objectsOf('sick'), PATIENTLY).toEqual([]);
-  expect((await sandbox('status')).stdout).toMatch(/served by 1\.0\.0, 0 failed/);
+  await expect.poll(async () => (await sandbox('status')).stdout, PATIENTLY).toMatch(/served by 1\.0\.1, 0 failed/);
 
   leftovers.adopt(address().pid);
   expect((await sandbox('down')).status).toBe(0);
   await expect.poll(leftovers.find).toEqual([]);
-});
-
-test('okractl steers real traffic: pause, resume, promote, rollback and abort lose no request', async () => {
-  const { sandbox } = privateSandbox();
-  const up = await sandbox('up');
-  expect(up.status, up.stderr).toBe(0);
-
-  const okractl = (verb, ...flags) =>
-    run('okractl', [verb, 'cell', 'web', ...flags], { env: { KUBECONFIG: up.stdout.trim() } });
-  const succeeds = async (...args) => {
-    const { status, stdout, stderr } = await okractl(...args);
-    expect(status, stdout + stderr).toBe(0);
-  };
-  const status = async () => JSON.parse((await okractl('get', '-o', 'json')).stdout).status;
-  const reaches = (wanted) => expect.poll(status, PATIENTLY).toMatchObject(wanted);
-
-  const balancer = /Load balancer +(\S+)/.exec(up.stderr)[1];
-  const versionOfOne = async () => (await fetch(balancer)).headers.get('x-version');
-  const versionsServing = async () => [...new Set(await Promise.all(Array.from({ length: 50 }, versionOfOne)))].sort();
-  const serves = (...versions) => expect.poll(versionsServing, PATIENTLY).toEqual(versions);
-
-  const steps = [{ setWeight: 20 }, { pause: {} }, { setWeight: 50 }, { pause: {} }];
-  const spec = { drain: '10m', updateStrategy: { canary: { steps } } };
-  await kubectl(up.stdout, 'patch', 'cell', 'web', '--type=merge', '--patch', JSON.stringify({ spec }));
-
-  await sandbox('cluster', 'create', 'web-2a', 'web-2b', '--version', '2.0.0');
-  await reaches({ phase: 'Paused', currentStepIndex: 1 });
-  await serves('1.0.0', '2.0.0');
-  await succeeds('pause');
-  await succeeds('resume');
-  await succeeds('promote');
-  await reaches({ phase: 'Paused', currentStepIndex: 3 });
-  await succeeds('promote', '--full');
-  await succeeds('status', '--version', '2.0.0', '--timeout', '2m');
-  await serves('2.0.0');
-
-  await succeeds('rollback');
-  await serves('1.0.0');
-  expect(await okractl('status', '--version', '2.0.0', '--timeout', '2m')).toMatchObject({
-    status: 1,
-    stdout: expect.stringContaining('2.0.0 is no longer wanted'),
-  });
-
-  await sandbox('cluster', 'create', 'web-3a', 'web-3b', '--version', '3.0.0');
-  await reaches({ phase: 'Paused', desiredVersion: '3.0.0' });
-  await serves('1.0.0', '3.0.0');
-  await succeeds('abort');
-  await reaches({ phase: 'Degraded', reason: 'Aborted' });
-  await serves('1.0.0');
-  expect(await okractl('retry')).toMatchObject({ status: 1, stderr: expect.stringContaining('3.0.0 is blocked') });
-
-  expect((await sandbox('status')).stdout).toMatch(/served by 3\.0\.0, 0 failed/);
 });
 
 test('Ctrl-C during `up` leaves no sandbox', async () => {
@@ -167,21 +169,6 @@ test('Ctrl-C during `up` leaves no sandbox', async () => {
   up.child.kill('SIGINT');
 
   await expect.poll(leftovers.find).toEqual([]);
-});
-
-test('a sandbox that was killed outright is gone, and another can start', async () => {
-  const { leftovers, env, address, sandbox } = privateSandbox();
-  const first = await start('okra', ['sandbox', 'up'], { env });
-  await expect.poll(() => first.stderr, PATIENTLY).toContain('Starting the management cluster');
-
-  leftovers.adopt(address().pid);
-  process.kill(address().pid, 'SIGKILL');
-
-  expect(await first.finished).toMatchObject({ status: 1, stderr: expect.stringContaining('did not start') });
-  await expect.poll(leftovers.find).toEqual([]);
-  expect(await sandbox('status')).toMatchObject({ status: 1, stderr: expect.stringContaining('okra sandbox up') });
-  expect((await sandbox('up')).status).toBe(0);
-  expect((await sandbox('down')).stderr).toBe('The sandbox is down.\n');
 });
 
 test.each([

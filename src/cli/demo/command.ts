@@ -5,7 +5,9 @@ import { routerOption, type RouterFlag } from '../sandbox/router-option.ts';
 
 export function demoCommand(): Command {
   return new Command('demo')
-    .description('Swap clusters under live traffic on this machine, then watch a bad version be rolled back')
+    .description(
+      'Deliver to new clusters and swap to them under live traffic on this machine, then watch a bad version be rolled back',
+    )
     .addOption(routerOption())
     .action(async ({ router }: RouterFlag) => {
       const { runDemo } = await import('./demo.ts');

@@ -4,6 +4,7 @@ import { Supervisor } from '../../clients/local/supervisor.ts';
 import { EXAMPLE_CELL } from '../../sandbox/examples.ts';
 import { describeTally } from '../../sandbox/load.ts';
 import { startSandbox, type Sandbox } from '../../sandbox/sandbox.ts';
+import type { World } from '../../sandbox/world.ts';
 import { DEFAULT_ROUTER, WORLDS, type RouterName } from '../../sandbox/worlds.ts';
 import { showCellLive } from '../cell-view/live.ts';
 import { Screen } from '../screen.ts';
@@ -11,15 +12,13 @@ import { stopSignal } from '../signals.ts';
 import { problemsWith, reportLines, type Outcome } from './report.ts';
 import { tellStory } from './story.ts';
 
-const INTRODUCTION = 'okra demo: everything runs on 127.0.0.1, and no AWS account is used.';
-
 const FOOTER_EVERY_MS = 250;
 
 export async function runDemo(router: RouterName): Promise<void> {
   const world = await WORLDS[router]();
   const screen = new Screen();
   const supervisor = new Supervisor();
-  for (const line of [INTRODUCTION, ...world.realAndEmulated, '']) screen.say(line);
+  for (const line of introduction(world)) screen.say(line);
 
   const outcome = await supervisor.during(stopSignal(), async () => {
     const sandbox = await startSandbox(supervisor, { world, say: (line) => screen.say(line) });
@@ -32,8 +31,23 @@ export async function runDemo(router: RouterName): Promise<void> {
   if (problems.length > 0) throw new Error(`the demo failed: ${problems.join('; ')}`);
 
   const flag = router === DEFAULT_ROUTER ? '' : ` --router ${router}`;
-  screen.say('No request failed in the swap, and the bad version was rolled back and blocked.');
+  screen.say('No request failed in the swap, and none reached a cluster before it was healthy.');
+  screen.say('Cron work moved to the new clusters, and never ran in two at once.');
+  screen.say('The bad version was rolled back and blocked, and ran no cron work.');
   screen.say(`To try it yourself with kubectl and okractl, run: npx okra sandbox up${flag}`);
+}
+
+function introduction({ real, emulated }: World): string[] {
+  const more = (line: string): string => `            ${line}`;
+
+  return [
+    'okra demo: everything runs on 127.0.0.1, and no AWS account is used.',
+    "  Real:     okrad, Git, etcd, each cluster's API server and controller manager,",
+    ...['Prometheus, and every HTTP request.', ...real].map(more),
+    '  Emulated: The kubelets. No container runs, and an HTTP server for each cluster',
+    ...['answers for its ready Pods.', ...emulated].map(more),
+    '',
+  ];
 }
 
 async function perform(sandbox: Sandbox, screen: Screen): Promise<Outcome> {

@@ -1,14 +1,21 @@
 // The demo's plot. It only creates and deletes clusters, and watches: okra is told nothing.
 
+import { applicationKind } from '../../api/application.ts';
 import { blocklistKind } from '../../api/blocklist.ts';
 import type { CellStatus } from '../../api/cell-status.ts';
 import { CLUSTER_SECRETS } from '../../api/cluster-secret.ts';
 import { secretKind } from '../../api/core.ts';
+import { controllerOf } from '../../api/object.ts';
 import { EXAMPLE_CELL } from '../../sandbox/examples.ts';
 import { FIRST_RELEASE, waitFor, type Sandbox } from '../../sandbox/sandbox.ts';
+import type { Evidence } from '../../sandbox/workloads/witness.ts';
 import type { Outcome } from './report.ts';
+import { handedOverLine, heldLine, shiftedLine } from './stages.ts';
 
 type Say = (line: string) => void;
+
+/** Gives its line once it has happened. */
+type Stage = (status: CellStatus) => string | undefined | Promise<string | undefined>;
 
 interface Release {
   version: string;
@@ -22,8 +29,10 @@ const BAD_RELEASE = { version: '3.0.0', clusters: ['web-3a', 'web-3b'], errorRat
 /** Enough that even 1% of the traffic going astray would show. */
 const REQUESTS_AFTER_ROLLBACK = 200;
 
+const { namespace } = EXAMPLE_CELL;
+
 export async function tellStory(sandbox: Sandbox, say: Say): Promise<Outcome> {
-  const { world, platform, load, management } = sandbox;
+  const { world, platform, load, management, fleet } = sandbox;
 
   say(`\n== Requests flow through the ${world.words.balancer} at ${platform.balancerUrl} to ${FIRST_RELEASE.version}`);
   await swap(sandbox, say);
@@ -42,19 +51,38 @@ export async function tellStory(sandbox: Sandbox, say: Say): Promise<Outcome> {
     badRelease,
     afterRollback,
     blocked: blocklist?.spec?.items?.map((item) => item.version) ?? [],
+    clusters: structuredClone(fleet.evidence),
   };
 }
 
 async function swap(sandbox: Sandbox, say: Say): Promise<void> {
-  say(`\n== Creating two ${sandbox.world.words.clusters} at ${GOOD_RELEASE.version}. Nobody tells okra`);
+  const { version } = GOOD_RELEASE;
+
+  say(`\n== Creating two ${sandbox.world.words.clusters} at ${version}, with nothing in them. Nobody tells okra`);
   await introduce(sandbox, GOOD_RELEASE, say);
 
-  await waitFor(sandbox, `${FIRST_RELEASE.version} to drain`, (status) => {
-    if (status.phase === 'Degraded') throw new Error(`the swap stopped: ${status.message ?? 'no reason given'}`);
-    return isSafeToDelete(status, FIRST_RELEASE);
-  });
+  const old = evidenceOf(sandbox, FIRST_RELEASE);
+  const fresh = evidenceOf(sandbox, GOOD_RELEASE);
 
-  say(`\n== okra reports ${FIRST_RELEASE.clusters.join(' and ')} safe to delete. Deleting them`);
+  const tellUnlessStopped = (goal: string, stage: Stage): Promise<void> =>
+    tell(sandbox, say, goal, (status) => {
+      if (status.phase === 'Degraded') throw new Error(`the swap stopped: ${status.message ?? 'no reason given'}`);
+      return stage(status);
+    });
+
+  // The two begin together, and either may show first.
+  await Promise.all([
+    tellUnlessStopped(`${version} to take all requests`, ({ stableVersion }) =>
+      stableVersion === version ? shiftedLine(old, fresh) : undefined,
+    ),
+    tellUnlessStopped(`cron work to move to ${version}`, () => handedOverLine(old, fresh)),
+  ]);
+
+  await tellUnlessStopped(`${FIRST_RELEASE.version} to drain`, (status) =>
+    isSafeToDelete(status, FIRST_RELEASE)
+      ? `Retired: okra reports ${FIRST_RELEASE.clusters.join(' and ')} safe to delete. Deleting them`
+      : undefined,
+  );
   await Promise.all(FIRST_RELEASE.clusters.map((name) => sandbox.fleet.delete(name)));
 }
 
@@ -72,26 +100,56 @@ async function rollBack(sandbox: Sandbox, say: Say): Promise<void> {
   say(`\n== Analysis caught ${version}. Checking where requests go now`);
 }
 
-/** Creates the release's clusters, and says what okra has made of them. */
-async function introduce(sandbox: Sandbox, { clusters, ...release }: Release, say: Say): Promise<void> {
-  await Promise.all(clusters.map((name) => sandbox.fleet.create({ name, ...release })));
+/** Creates the release's clusters, and tells what becomes of them until they are fit for traffic. */
+async function introduce(sandbox: Sandbox, release: Release, say: Say): Promise<void> {
+  const { clusters, ...flags } = release;
+  const { version } = release;
+  await Promise.all(clusters.map((name) => sandbox.fleet.create({ name, ...flags })));
 
-  const backendsIn = ({ backends = [] }: CellStatus): string[] =>
-    backends.filter(({ version }) => version === release.version).map(({ name }) => name);
-  const status = await waitFor(
-    sandbox,
-    `${release.version} to be found`,
-    (now) => backendsIn(now).length === clusters.length,
-  );
+  await tell(sandbox, say, `${version} to be found`, (status) => discoveredLine(sandbox, release, status));
+  await tell(sandbox, say, `${version} to be delivered`, () => deliveredLine(sandbox, release));
+  await tell(sandbox, say, `${version} to be healthy`, () => heldLine(evidenceOf(sandbox, release)));
+}
 
-  const { items } = await sandbox.management.client.list(secretKind, {
-    namespace: EXAMPLE_CELL.namespace,
-    selector: CLUSTER_SECRETS,
+async function tell(sandbox: Sandbox, say: Say, goal: string, stage: Stage): Promise<void> {
+  await waitFor(sandbox, goal, async (status) => {
+    const line = await stage(status);
+    if (line !== undefined) say(`-- ${line}`);
+
+    return line !== undefined;
   });
+}
+
+async function discoveredLine(
+  { management, world }: Sandbox,
+  { version, clusters }: Release,
+  status: CellStatus,
+): Promise<string | undefined> {
+  const backends = (status.backends ?? []).filter((backend) => backend.version === version).map(({ name }) => name);
+  if (backends.length < clusters.length) return undefined;
+
+  const { items } = await management.client.list(secretKind, { namespace, selector: CLUSTER_SECRETS });
   const secrets = items.map(({ metadata }) => metadata.name).filter((name) => clusters.includes(name));
 
-  const backends = `${sandbox.world.words.backends} ${backendsIn(status).join(', ')}`;
-  say(`okra found them: cluster Secrets ${secrets.join(', ')}; ${backends}`);
+  return `Discovered: cluster Secrets ${secrets.join(', ')}; ${world.words.backends} ${backends.join(', ')}`;
+}
+
+async function deliveredLine(sandbox: Sandbox, release: Release): Promise<string | undefined> {
+  const hasAll = ({ hasDeployment, hasCronJob }: Evidence): boolean => hasDeployment && hasCronJob;
+  if (!evidenceOf(sandbox, release).every(hasAll)) return undefined;
+
+  const { items } = await sandbox.management.client.list(applicationKind, { namespace });
+  const application = items.find(({ spec }) => release.clusters.includes(spec.destination.name ?? ''));
+  const owner = application && controllerOf(application);
+  const commit = application?.status?.sync?.revision;
+  if (owner === undefined || !commit) return undefined;
+
+  const source = `${application.spec.source?.path ?? '.'} at commit ${commit.slice(0, 7)}`;
+  return `Delivered: each has a Deployment and a CronJob, by ${owner.kind} ${owner.name} from ${source}`;
+}
+
+function evidenceOf({ fleet }: Sandbox, { clusters }: Release): Evidence[] {
+  return fleet.evidence.filter(({ cluster }) => clusters.includes(cluster));
 }
 
 function isSafeToDelete(status: CellStatus, { clusters }: Release): boolean {

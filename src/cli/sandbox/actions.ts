@@ -19,7 +19,10 @@ Try this, with npx before okra and okractl if you are in a clone:
   export KUBECONFIG="$(okra sandbox up 2>/dev/null)"
   okra sandbox cluster create web-2a web-2b --version 2.0.0
   okractl get cell web --watch
+  okractl app list
   okra sandbox down
+
+To change what the clusters run, clone the Git repository, edit releases/VERSION, and push.
 `;
 
 /** With no `router`, whatever is running will do. */

@@ -39,13 +39,18 @@ export function administer(access: ClusterAccess): ClusterAdmin {
   };
 }
 
-export function kubeconfigText(name: string, { url, ca, token }: Omit<ClusterAccess, 'kubeconfig'>): string {
+/** `namespace` is where commands act when they name none. */
+export function kubeconfigText(
+  name: string,
+  { url, ca, token }: Omit<ClusterAccess, 'kubeconfig'>,
+  namespace?: string,
+): string {
   const config = {
     apiVersion: 'v1',
     kind: 'Config',
     clusters: [{ name, cluster: { server: url, 'certificate-authority-data': Buffer.from(ca).toString('base64') } }],
     users: [{ name, user: { token } }],
-    contexts: [{ name, context: { cluster: name, user: name } }],
+    contexts: [{ name, context: { cluster: name, user: name, namespace } }],
     'current-context': name,
   };
 

@@ -19,6 +19,7 @@ export interface ApiServerOptions {
 }
 
 export interface ApiServer extends ClusterAdmin {
+  name: string;
   stop(): Promise<void>;
   /** Starts it again after `stop`, with the same address, certificate and data. */
   start(): Promise<void>;
@@ -60,6 +61,7 @@ export async function startApiServer(supervisor: Supervisor, options: ApiServerO
 
   return {
     ...admin,
+    name: options.name,
     stop: () => program.stop(),
     async start() {
       program = await launch();
@@ -98,10 +100,10 @@ export async function isReady(admin: ClusterAdmin): Promise<boolean> {
 /** Start it after installing CRDs: its garbage collector looks for new kinds only every 30 s. */
 export async function startControllerManager(
   supervisor: Supervisor,
-  admin: ClusterAdmin,
+  admin: ClusterAdmin | ApiServer,
   moreControllers: string[] = [],
   command = toolPath('kube-controller-manager'),
-): Promise<void> {
+): Promise<Program> {
   const args = [
     `--kubeconfig=${admin.kubeconfig}`,
     `--cert-dir=${supervisor.folder('kube-controller-manager')}`,
@@ -111,8 +113,8 @@ export async function startControllerManager(
     `--controllers=${['garbagecollector', 'namespace', 'serviceaccount', ...moreControllers].join(',')}`,
   ];
 
-  await supervisor.serve(
-    { name: 'kube-controller-manager', command, args },
+  return supervisor.serve(
+    { name: `kube-controller-manager${'name' in admin ? `-${admin.name}` : ''}`, command, args },
     async () => (await admin.request('GET', '/api/v1/namespaces/default/serviceaccounts/default')).status === 200,
   );
 }

@@ -9,7 +9,11 @@ import { startGatewayTraefik } from '../../clients/local/traefik.ts';
 export const GATEWAY = { namespace: 'default', name: 'web' };
 
 /** The cluster must have the CRDs of Gateway API. Resolves to the URL at which the Gateway takes requests. */
-export async function startGateway(supervisor: Supervisor, cluster: ClusterAdmin): Promise<string> {
+export async function startGateway(
+  supervisor: Supervisor,
+  cluster: ClusterAdmin,
+  namespace = GATEWAY.namespace,
+): Promise<string> {
   const url = await startGatewayTraefik(supervisor, cluster.kubeconfig);
 
   const { apiVersion } = httpRouteKind;
@@ -23,7 +27,12 @@ export async function startGateway(supervisor: Supervisor, cluster: ClusterAdmin
       metadata: { name: 'traefik' },
       spec: { controllerName: 'traefik.io/gateway-controller' },
     },
-    { apiVersion, kind: 'Gateway', metadata: GATEWAY, spec: { gatewayClassName: 'traefik', listeners: [listener] } },
+    {
+      apiVersion,
+      kind: 'Gateway',
+      metadata: { ...GATEWAY, namespace },
+      spec: { gatewayClassName: 'traefik', listeners: [listener] },
+    },
   ]);
 
   return url;

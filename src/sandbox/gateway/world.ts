@@ -6,7 +6,7 @@ import type { Kind } from '../../api/kind.ts';
 import { CLUSTER_LABEL, VERSION_LABEL } from '../../api/labels.ts';
 import { endpointSliceKind, serviceKind } from '../../api/service.ts';
 import { sleep, systemClock } from '../../base/clock.ts';
-import { installCrds, startApiServer } from '../../clients/local/kubernetes.ts';
+import { installCrds, startApiServer, type ApiServer } from '../../clients/local/kubernetes.ts';
 import { packageFile } from '../../clients/local/locations.ts';
 import { freePort, LOOPBACK } from '../../clients/local/loopback.ts';
 import type { Supervisor } from '../../clients/local/supervisor.ts';
@@ -19,20 +19,17 @@ import { gatewayCrds } from './crds.ts';
 import { startGateway } from './gateway.ts';
 
 const EXAMPLE = 'gateway-canary';
-const LOOK_EVERY_MS = 250;
+const LOOK_EVERY_MS = 500;
 
 const { namespace } = EXAMPLE_CELL;
 
 export const gatewayWorld: World = {
   example: EXAMPLE,
   words: { clusters: 'Cluster API clusters', backends: 'Services', balancer: 'gateway' },
-  realAndEmulated: [
-    '  Real:     okrad, etcd, a Kubernetes API server for each cluster, Prometheus,',
-    '            the gateway (Traefik), and every HTTP request. No AWS part runs.',
-    '  Emulated: the CRDs of Gateway API and Cluster API, the pods (an HTTP server',
-    '            for each cluster), and the provisioner: the demo writes each Cluster',
-    '            and its kubeconfig, and once okra has imported the cluster, its',
-    '            Service and EndpointSlice.',
+  real: ['The gateway (Traefik). No AWS part runs.'],
+  emulated: [
+    'The CRDs of Gateway API and Cluster API, and the provisioner, which',
+    'writes each Cluster, its kubeconfig, its Service and EndpointSlice.',
   ],
   start,
 };
@@ -43,7 +40,7 @@ async function start({ supervisor, etcdUrl, management: starting }: Ground): Pro
 
   const route = packageFile(`examples/${EXAMPLE}/http-route.yaml`);
   const [balancerUrl] = await Promise.all([
-    startGateway(supervisor, management.admin),
+    startGateway(supervisor, management.admin, namespace),
     management.admin.kubectl(['create', '--namespace', namespace, '--filename', route]),
   ]);
 
@@ -72,7 +69,7 @@ interface Parts {
   management: Management;
 }
 
-async function createCluster(parts: Parts, cluster: NewCluster): Promise<string> {
+async function createCluster(parts: Parts, cluster: NewCluster): Promise<ApiServer> {
   const { supervisor, etcdUrl, management } = parts;
   const { name, version, onDelete } = cluster;
   const deleting = (kind: Kind, objectName: string) => () =>
@@ -88,36 +85,48 @@ async function createCluster(parts: Parts, cluster: NewCluster): Promise<string>
 
   onDelete(deleting(endpointSliceKind, name));
   onDelete(deleting(serviceKind, name));
-  onDelete(keepTrying(supervisor, () => exposeIfImported(management, cluster, labels)));
+  onDelete(keepDoing(supervisor, exposer(management, cluster, labels)));
 
-  return server.kubeconfig;
+  return server;
 }
 
-/** Whatever deploys the application needs the cluster Secret, so the Service comes only after that. */
-async function exposeIfImported(
+/**
+ * One turn of the provisioner. Once okra has imported the cluster it makes the Service, whose endpoint then follows the
+ * health check. It writes only when that changes, so an edit by hand lasts until then.
+ */
+function exposer(
   { admin, client }: Management,
   { name, backend }: NewCluster,
   labels: Record<string, string>,
-): Promise<boolean> {
-  if (!(await client.get(secretKind, { namespace, name }))) return false;
+): () => Promise<void> {
+  let wasReady: boolean | undefined;
 
-  const ready = await passesHealthCheck(backend.url);
-  const exposed = { name, namespace, labels: { ...labels, [CLUSTER_LABEL]: name }, port: backend.port, ready };
-  await admin.apply([backendSlice(exposed), backendService(exposed)]);
-  return true;
+  return async () => {
+    if (wasReady === undefined && !(await client.get(secretKind, { namespace, name }))) return;
+
+    const ready = await passesHealthCheck(backend.url);
+    if (ready === wasReady) return;
+
+    const exposed = { name, namespace, labels: { ...labels, [CLUSTER_LABEL]: name }, port: backend.port, ready };
+    await admin.apply([backendSlice(exposed), backendService(exposed)]);
+    wasReady = ready;
+  };
 }
 
-/** Runs `attempt` in the background until it says yes. Returns how to give up, which waits for an attempt under way. */
-function keepTrying(supervisor: Supervisor, attempt: () => Promise<boolean>): () => Promise<void> {
+/** Runs `turn` again and again in the background. Returns how to stop, which waits for a turn under way. */
+function keepDoing(supervisor: Supervisor, turn: () => Promise<void>): () => Promise<void> {
   const unwanted = new AbortController();
   const signal = AbortSignal.any([supervisor.stopping, unwanted.signal]);
 
-  const trying = (async () => {
-    while (!signal.aborted && !(await attempt().catch(() => false))) await sleep(systemClock, LOOK_EVERY_MS, signal);
+  const running = (async () => {
+    while (!signal.aborted) {
+      await Promise.allSettled([turn()]);
+      await sleep(systemClock, LOOK_EVERY_MS, signal);
+    }
   })();
 
   return () => {
     unwanted.abort();
-    return trying;
+    return running;
   };
 }

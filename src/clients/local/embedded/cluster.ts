@@ -16,7 +16,7 @@ import { openDirectory, rememberPort, writeWhole } from './directory.ts';
 export interface EmbeddedCluster {
   admin: ClusterAdmin;
   /** Starts what deletes an owner's children and a namespace's contents. Call it once the CRDs are in. */
-  startCollector(): Promise<void>;
+  startCollector(): Promise<unknown>;
 }
 
 /**
