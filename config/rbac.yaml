@@ -89,6 +89,7 @@ rules:
   - argoproj.io
   resources:
   - analysisruns
+  - applications
   - experiments
   verbs:
   - create
@@ -108,13 +109,19 @@ rules:
 - apiGroups:
   - argoproj.io
   resources:
-  - applications
+  - applicationsets
   - appprojects
   verbs:
   - get
   - list
   - patch
   - watch
+- apiGroups:
+  - argoproj.io
+  resources:
+  - applicationsets/status
+  verbs:
+  - patch
 - apiGroups:
   - batch
   resources:
@@ -176,7 +183,10 @@ rules:
   - cells/status
   - checks/status
   - clustersets/status
+  - freezes/status
+  - handovers/status
   - pauses/status
+  - promotions/status
   - versionblocklists/status
   verbs:
   - patch
@@ -186,6 +196,7 @@ rules:
   - awstargetgroupbindings
   - awstargetgroups
   - checks
+  - handovers
   - pauses
   verbs:
   - create
@@ -200,6 +211,8 @@ rules:
   - awstargetgroupsets
   - cells
   - clustersets
+  - freezes
+  - promotions
   verbs:
   - get
   - list
@@ -227,7 +240,10 @@ rules:
   - cells
   - checks
   - clustersets
+  - freezes
+  - handovers
   - pauses
+  - promotions
   - versionblocklists
   verbs:
   - get
@@ -239,6 +255,7 @@ rules:
   - analysisruns
   - analysistemplates
   - applications
+  - applicationsets
   - appprojects
   - clusteranalysistemplates
   - experiments
@@ -283,7 +300,10 @@ rules:
   - cells
   - checks
   - clustersets
+  - freezes
+  - handovers
   - pauses
+  - promotions
   - versionblocklists
   verbs:
   - create
@@ -302,7 +322,10 @@ rules:
   - cells/status
   - checks/status
   - clustersets/status
+  - freezes/status
+  - handovers/status
   - pauses/status
+  - promotions/status
   - versionblocklists/status
   verbs:
   - patch
@@ -328,7 +351,10 @@ rules:
   - cells
   - checks
   - clustersets
+  - freezes
+  - handovers
   - pauses
+  - promotions
   - versionblocklists
   verbs:
   - get
@@ -340,6 +366,7 @@ rules:
   - analysisruns
   - analysistemplates
   - applications
+  - applicationsets
   - appprojects
   - clusteranalysistemplates
   - experiments
@@ -376,10 +403,20 @@ rules:
   - okra.mumo.co
   resources:
   - cells
+  - handovers
   - pauses
   - pauses/status
+  - promotions
   - versionblocklists
   verbs:
+  - patch
+- apiGroups:
+  - okra.mumo.co
+  resources:
+  - freezes
+  verbs:
+  - create
+  - delete
   - patch
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -403,7 +440,10 @@ rules:
   - cells
   - checks
   - clustersets
+  - freezes
+  - handovers
   - pauses
+  - promotions
   - versionblocklists
   verbs:
   - get
@@ -415,6 +455,7 @@ rules:
   - analysisruns
   - analysistemplates
   - applications
+  - applicationsets
   - appprojects
   - clusteranalysistemplates
   - experiments

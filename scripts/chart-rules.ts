@@ -6,9 +6,12 @@ import { CUSTOM_KINDS } from '../src/api/catalog.ts';
 import { cellKind } from '../src/api/cell.ts';
 import { eventKind } from '../src/api/core.ts';
 import { crdKind, crdName, isOwnKind } from '../src/api/crd.ts';
+import { freezeKind } from '../src/api/freeze.ts';
+import { handoverKind } from '../src/api/handover.ts';
 import { httpRouteKind } from '../src/api/http-route.ts';
 import type { Kind } from '../src/api/kind.ts';
 import { pauseKind } from '../src/api/pause.ts';
+import { promotionKind } from '../src/api/promotion.ts';
 import { endpointSliceKind, serviceKind } from '../src/api/service.ts';
 import { groupOf } from '../src/clients/kube/paths.ts';
 import { daemonRules, leaseRules, START_ACCESS } from '../src/daemon/rbac.ts';
@@ -48,8 +51,9 @@ function peoplesRules(): Record<string, PolicyRule[]> {
     viewer: folded(viewer),
     operator: folded([
       ...viewer,
-      ...[cellKind, blocklistKind, pauseKind].map((kind) => ruleFor(kind, ['patch'])),
+      ...[cellKind, blocklistKind, pauseKind, promotionKind, handoverKind].map((kind) => ruleFor(kind, ['patch'])),
       ruleFor(pauseKind, ['patch'], '/status'),
+      ruleFor(freezeKind, ['create', 'delete', 'patch']),
     ]),
     editor: folded([
       ...viewer,

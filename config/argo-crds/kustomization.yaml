@@ -7,4 +7,5 @@ resources:
 - analysisruns.argoproj.io.yaml
 - experiments.argoproj.io.yaml
 - applications.argoproj.io.yaml
+- applicationsets.argoproj.io.yaml
 - appprojects.argoproj.io.yaml

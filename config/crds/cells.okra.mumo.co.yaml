@@ -1704,6 +1704,48 @@ spec:
                 description: How many healthy targets each backend of a new version needs. Default 1.
                 type: integer
                 minimum: 1
+              applications:
+                description: Holds traffic until a new cluster's Applications are Synced and Healthy. For the control namespace.
+                type: object
+                properties:
+                  selector:
+                    description: "Which Applications of the control namespace count. Default: all."
+                    type: object
+                    properties:
+                      matchLabels:
+                        description: Labels that must all be present, with these values.
+                        type: object
+                        additionalProperties:
+                          type: string
+                      matchExpressions:
+                        description: Further requirements, as in any Kubernetes selector.
+                        type: array
+                        items:
+                          type: object
+                          required:
+                          - key
+                          - operator
+                          properties:
+                            key:
+                              type: string
+                            operator:
+                              type: string
+                              enum:
+                              - In
+                              - NotIn
+                              - Exists
+                              - DoesNotExist
+                            values:
+                              type: array
+                              items:
+                                type: string
+                  count:
+                    description: "How many each new cluster needs. Default: as many as a stable one has."
+                    type: integer
+                    minimum: 1
+              handover:
+                description: "`{}` keeps one cluster of the stable version active, and no other. For the control namespace."
+                type: object
               progressDeadline:
                 description: How long a gate may stay shut before traffic returns. Default 30m.
                 type: string
@@ -1872,10 +1914,48 @@ spec:
                     items:
                       type: string
                   safeToDelete:
-                    description: Those that are retired here and used by no other Cell.
+                    description: Those that are retired here, have handed over, and are used by no other Cell.
                     type: array
                     items:
                       type: string
+              applications:
+                description: With `spec.applications`, for each new cluster.
+                type: array
+                items:
+                  type: object
+                  required:
+                  - cluster
+                  - ready
+                  - needed
+                  properties:
+                    cluster:
+                      type: string
+                    ready:
+                      type: integer
+                      description: How many of its matching Applications are Synced and Healthy, on fresh status.
+                    needed:
+                      type: integer
+                      description: How many must be.
+              handover:
+                description: With `spec.handover`, the state of its Handover.
+                type: object
+                required:
+                - complete
+                properties:
+                  complete:
+                    type: boolean
+                    description: A cluster of the stable version is active, and no other has work left.
+                  active:
+                    description: The cluster that is active, or is about to be.
+                    type: string
+                  releasing:
+                    description: Clusters that were active, and whose work may still run.
+                    type: array
+                    items:
+                      type: string
+                  message:
+                    description: What it waits for.
+                    type: string
               history:
                 description: The latest 20 turns of events, oldest first.
                 type: array

@@ -9,7 +9,10 @@ resources:
 - cells.okra.mumo.co.yaml
 - pauses.okra.mumo.co.yaml
 - versionblocklists.okra.mumo.co.yaml
+- handovers.okra.mumo.co.yaml
+- freezes.okra.mumo.co.yaml
 - awsapplicationloadbalancerconfigs.okra.mumo.co.yaml
 - awsnetworkloadbalancerconfigs.okra.mumo.co.yaml
 - awsroute53recordconfigs.okra.mumo.co.yaml
 - checks.okra.mumo.co.yaml
+- promotions.okra.mumo.co.yaml

@@ -59,6 +59,7 @@ test('an export restores into another namespace, without the sync that was runni
 test('--prune releases an Application without its cascade, and --dry-run only says so', async () => {
   const { succeed, create, list, get } = await freshControl();
   const operation = { sync: {} };
+  const inUse = secretOf('cluster', { server: 'https://red' });
 
   await Promise.all(
     [
@@ -67,6 +68,7 @@ test('--prune releases an Application without its cascade, and --dry-run only sa
       app('spared', { labels: { keep: 'true' } }),
       projectOf({}, { name: 'default' }),
       secretOf('cluster', { server: 'https://blue' }),
+      { ...inUse, metadata: { ...inUse.metadata, name: 'serving', annotations: { 'okra.mumo.co/kept-by': 'web' } } },
     ].map(create),
   );
 
@@ -84,6 +86,7 @@ test('--prune releases an Application without its cascade, and --dry-run only sa
     'spared',
     'web',
     'default',
+    'serving',
   ]);
   expect([web.spec.destination, web.metadata.labels, web.operation]).toEqual([{ name: 'green' }, undefined, operation]);
 });

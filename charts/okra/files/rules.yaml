@@ -82,6 +82,7 @@ namespaced:
   - argoproj.io
   resources:
   - analysisruns
+  - applications
   - experiments
   verbs:
   - create
@@ -101,13 +102,19 @@ namespaced:
 - apiGroups:
   - argoproj.io
   resources:
-  - applications
+  - applicationsets
   - appprojects
   verbs:
   - get
   - list
   - patch
   - watch
+- apiGroups:
+  - argoproj.io
+  resources:
+  - applicationsets/status
+  verbs:
+  - patch
 - apiGroups:
   - batch
   resources:
@@ -169,7 +176,10 @@ namespaced:
   - cells/status
   - checks/status
   - clustersets/status
+  - freezes/status
+  - handovers/status
   - pauses/status
+  - promotions/status
   - versionblocklists/status
   verbs:
   - patch
@@ -179,6 +189,7 @@ namespaced:
   - awstargetgroupbindings
   - awstargetgroups
   - checks
+  - handovers
   - pauses
   verbs:
   - create
@@ -193,6 +204,8 @@ namespaced:
   - awstargetgroupsets
   - cells
   - clustersets
+  - freezes
+  - promotions
   verbs:
   - get
   - list
@@ -226,6 +239,8 @@ crdJob:
   - cells.okra.mumo.co
   - pauses.okra.mumo.co
   - versionblocklists.okra.mumo.co
+  - handovers.okra.mumo.co
+  - freezes.okra.mumo.co
   - awsapplicationloadbalancerconfigs.okra.mumo.co
   - awsnetworkloadbalancerconfigs.okra.mumo.co
   - awsroute53recordconfigs.okra.mumo.co
@@ -235,7 +250,9 @@ crdJob:
   - experiments.argoproj.io
   - checks.okra.mumo.co
   - applications.argoproj.io
+  - applicationsets.argoproj.io
   - appprojects.argoproj.io
+  - promotions.okra.mumo.co
 people:
   viewer:
   - apiGroups:
@@ -250,7 +267,10 @@ people:
     - cells
     - checks
     - clustersets
+    - freezes
+    - handovers
     - pauses
+    - promotions
     - versionblocklists
     verbs:
     - get
@@ -262,6 +282,7 @@ people:
     - analysisruns
     - analysistemplates
     - applications
+    - applicationsets
     - appprojects
     - clusteranalysistemplates
     - experiments
@@ -307,7 +328,10 @@ people:
     - cells
     - checks
     - clustersets
+    - freezes
+    - handovers
     - pauses
+    - promotions
     - versionblocklists
     verbs:
     - get
@@ -319,6 +343,7 @@ people:
     - analysisruns
     - analysistemplates
     - applications
+    - applicationsets
     - appprojects
     - clusteranalysistemplates
     - experiments
@@ -355,10 +380,20 @@ people:
     - okra.mumo.co
     resources:
     - cells
+    - handovers
     - pauses
     - pauses/status
+    - promotions
     - versionblocklists
     verbs:
+    - patch
+  - apiGroups:
+    - okra.mumo.co
+    resources:
+    - freezes
+    verbs:
+    - create
+    - delete
     - patch
   editor:
   - apiGroups:
@@ -373,7 +408,10 @@ people:
     - cells
     - checks
     - clustersets
+    - freezes
+    - handovers
     - pauses
+    - promotions
     - versionblocklists
     verbs:
     - get
@@ -385,6 +423,7 @@ people:
     - analysisruns
     - analysistemplates
     - applications
+    - applicationsets
     - appprojects
     - clusteranalysistemplates
     - experiments
@@ -429,7 +468,10 @@ people:
     - cells
     - checks
     - clustersets
+    - freezes
+    - handovers
     - pauses
+    - promotions
     - versionblocklists
     verbs:
     - create
@@ -448,7 +490,10 @@ people:
     - cells/status
     - checks/status
     - clustersets/status
+    - freezes/status
+    - handovers/status
     - pauses/status
+    - promotions/status
     - versionblocklists/status
     verbs:
     - patch

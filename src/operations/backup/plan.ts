@@ -2,6 +2,7 @@
 
 import { applicationSetKind, SET_REFRESH_ANNOTATION } from '../../api/application-set.ts';
 import { DELETION_APPROVED_ANNOTATION, REFRESH_ANNOTATION } from '../../api/application.ts';
+import { keeperOf } from '../../api/cluster-secret.ts';
 import { secretData } from '../../api/core.ts';
 import { controllerOf, stringMap, type RawObject } from '../../api/object.ts';
 import { mergePatch } from '../../lang/merge-patch.ts';
@@ -75,6 +76,7 @@ function reasonToSkip(object: RawObject, current: RawObject | undefined, choices
 function reasonToKeep({ kind, object }: Item, choices: ImportChoices): string | undefined {
   const owner = controllerOf(object);
   if (owner) return `it is not in the backup, but ${owner.kind} ${owner.name} keeps it`;
+  if (keeperOf(object) !== undefined) return 'it is not in the backup, but its cluster is in use';
 
   if (kind.kind === applicationSetKind.kind)
     return 'it is not in the backup, but deleting it would delete its Applications';

@@ -2,6 +2,7 @@
 
 import { albConfigKind } from '../../api/alb-config.ts';
 import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from '../../api/analysis.ts';
+import { applicationSetKind } from '../../api/application-set.ts';
 import { applicationKind } from '../../api/application.ts';
 import { awsBindingKind } from '../../api/aws-binding.ts';
 import { blocklistKind } from '../../api/blocklist.ts';
@@ -13,12 +14,15 @@ import type { Kind } from '../../api/kind.ts';
 import { nlbConfigKind } from '../../api/nlb-config.ts';
 import type { KubeObject } from '../../api/object.ts';
 import { projectKind, type AppProject } from '../../api/project.ts';
+import { promotionKind } from '../../api/promotion.ts';
 import { route53ConfigKind } from '../../api/route53-config.ts';
 import type { Report } from '../../api/status.ts';
 import { targetGroupSetKind } from '../../api/target-group-set.ts';
 import { targetGroupKind } from '../../api/target-group.ts';
 import { assessBlocklist } from '../../controllers/cell/blocklist-controller.ts';
 import { assessTargetGroup } from '../../controllers/discovery/target-group-status.ts';
+import { promotionProblem } from '../../controllers/fleet/promotion/lineup.ts';
+import { applicationSetProblem } from '../../controllers/fleet/sets/check.ts';
 import { specProblem } from '../../domain/application/check.ts';
 import { checkProblem } from '../../domain/check.ts';
 import { checkProjectSpec } from '../../domain/project/check.ts';
@@ -50,6 +54,8 @@ export const CONTROLLER_CHECKS = [
   checkOf(cellKind, cellRemarks),
   checkOf(projectKind, projectRemarks),
   checkOf(applicationKind, (app) => errorsOf(specProblem(app.spec), app)),
+  checkOf(applicationSetKind, (set) => errorsOf(applicationSetProblem(set), set)),
+  checkOf(promotionKind, (promotion) => errorsOf(promotionProblem(promotion.spec), promotion)),
 ];
 
 /** Its check takes only an object that fits the kind's schema. */

@@ -3,8 +3,7 @@
 import pLimit from 'p-limit';
 import type { ScmProviderGenerator } from '../../../../api/application-set-remote.ts';
 import { accept, refuse, type Result } from '../../../../base/result.ts';
-import { lower } from '../../../../lang/template/functions/casing.ts';
-import { trimCharacters } from '../../../../lang/template/functions/strings.ts';
+import { normalize } from '../../../../lang/template/functions/names.ts';
 import { compareText } from '../../../../lang/template/value.ts';
 import type { Generator, GeneratorContext, Parameters } from '../generator.ts';
 import { allOf, choiceProblem, nameProblem, NO_PROVIDER, providerProblem, settled, type Stage } from './checks.ts';
@@ -153,13 +152,4 @@ function parametersOf({ repository, branch }: Candidate, protocol: 'ssh' | 'http
     short_sha_7: branch.sha.slice(0, 7),
     labels: repository.topics.join(','),
   };
-}
-
-function normalize(name: string): string {
-  return trimCharacters(
-    lower(name)
-      .replace(/[^-a-z0-9.]/gu, '-')
-      .slice(0, 253),
-    '-.',
-  );
 }
