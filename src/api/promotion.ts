@@ -51,7 +51,7 @@ const stage = z.object({
   name: z.string().min(1).max(63).optional().describe('For people. Default: its number, from 1.'),
   // The API server stores a union unchecked, and a misspelt field must not widen the selection.
   selector: z
-    .union([z.string(), z.strictObject(labelSelector.shape)])
+    .union([z.string(), z.strictObject(labelSelector.shape)], 'must be text, or a label selector whose values are text')
     .describe(
       'Its Applications: a label selector, or text such as `appName=dummy,env=test`. Each is in the first stage that matches it.',
     ),
