@@ -2,11 +2,13 @@
 
 import { analysisRunKind, type AnalysisRun, type RunSpec } from '../../api/analysis.ts';
 import type { CellAnalysis } from '../../api/cell-steps.ts';
+import type { Cell } from '../../api/cell.ts';
 import { typeOf } from '../../api/kind.ts';
 import { refuse, type Result } from '../../base/result.ts';
 import { buildRunSpec } from '../../domain/analysis/build-run.ts';
 import { checkRunSpec, type Purpose } from '../../domain/analysis/check-run.ts';
-import { fieldsAt, resolveArguments, templateFinder } from './arguments.ts';
+import { resolveArguments } from '../../domain/analysis/step-arguments.ts';
+import { fieldsAt, templateFinder } from './arguments.ts';
 import { childName, engineMetadata, type Slot } from './children.ts';
 import type { CellRecord, Running } from './record.ts';
 import type { Replacement } from './replacement.ts';
@@ -57,7 +59,7 @@ export function runSpecAt(
 function buildSpec(
   situation: Situation,
   analysis: CellAnalysis,
-  fields: object,
+  fields: Cell,
   role: Purpose['role'],
 ): Result<RunSpec> {
   const { templates = [] } = analysis;

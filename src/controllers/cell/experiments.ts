@@ -1,11 +1,13 @@
 // Builds the Experiments of a rollout.
 
 import type { CellExperiment } from '../../api/cell-steps.ts';
+import type { Cell } from '../../api/cell.ts';
 import { experimentKind, type Experiment, type ExperimentSpec } from '../../api/experiment.ts';
 import { typeOf } from '../../api/kind.ts';
 import { refuse, type Result } from '../../base/result.ts';
+import { resolveArguments } from '../../domain/analysis/step-arguments.ts';
 import { analysesProblem, buildExperimentSpec, type ExperimentRequest } from '../../domain/experiment/build.ts';
-import { fieldsAt, resolveArguments, templateFinder } from './arguments.ts';
+import { fieldsAt, templateFinder } from './arguments.ts';
 import { childName, engineMetadata, type Slot } from './children.ts';
 import { runningRollout, type CellRecord, type Running } from './record.ts';
 import type { Replacement } from './replacement.ts';
@@ -51,7 +53,7 @@ export function experimentSpecAt(
   return spec.ok ? spec : refuse(`${strategyPath}.steps[${index}].experiment: ${spec.problem}`);
 }
 
-function buildSpec(situation: Situation, experiment: CellExperiment, fields: object): Result<ExperimentSpec> {
+function buildSpec(situation: Situation, experiment: CellExperiment, fields: Cell): Result<ExperimentSpec> {
   const analyses: NonNullable<ExperimentRequest['analyses']> = [];
 
   for (const [index, analysis] of (experiment.analyses ?? []).entries()) {

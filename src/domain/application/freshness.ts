@@ -26,11 +26,16 @@ export function stalenessOf({ metadata, spec, operation, status = {} }: Applicat
 
   if (metadata.deletionTimestamp) return { reason: 'Deleting', message: 'it is being deleted' };
   if (!comparedTo) return unanswered('it has not been compared yet');
-  if (!isDeepStrictEqual(essenceOf(comparedTo), essenceOf(spec))) return unanswered('its status is of an earlier spec');
+  if (!areAlike(comparedTo, spec)) return unanswered('its status is of an earlier spec');
   if (metadata.annotations?.[REFRESH_ANNOTATION] !== undefined) return unanswered('a refresh is pending');
   if (isUnderWay(status.operationState)) return { reason: 'Syncing', message: 'a sync is under way' };
 
   return operation && unanswered('a sync has been asked for, and has not begun');
+}
+
+/** However each of them spells what is empty. */
+export function areAlike(one: Compared, other: Compared): boolean {
+  return isDeepStrictEqual(essenceOf(one), essenceOf(other));
 }
 
 function essenceOf(compared: Compared): unknown {

@@ -4,7 +4,7 @@ import type { Operation } from '../../../api/application-operation.ts';
 import { sourcesOf, type Source } from '../../../api/application-source.ts';
 import type { Application, ApplicationSpec } from '../../../api/application.ts';
 import { digestOf } from '../../../base/digest.ts';
-import { stalenessOf } from '../../../domain/application/freshness.ts';
+import { areAlike } from '../../../domain/application/freshness.ts';
 
 export interface Goal {
   /** One for each source. */
@@ -62,16 +62,12 @@ export function isOfSpec({ spec, status }: Application): boolean {
 
 /** Whatever their `targetRevision`. */
 export function hasSources(spec: ApplicationSpec, sources: Source[]): boolean {
-  const { project, destination } = spec;
-  const comparedTo = { destination, sources: sources.map(withoutRef) };
+  const { destination } = spec;
 
-  return !stalenessOf({
-    apiVersion: '',
-    kind: '',
-    metadata: { name: '' },
-    spec: { project, destination, sources: sourcesOf(spec).map(withoutRef) },
-    status: { sync: { status: '', comparedTo } },
-  });
+  return areAlike(
+    { destination, sources: sources.map(withoutRef) },
+    { destination, sources: sourcesOf(spec).map(withoutRef) },
+  );
 }
 
 /** All of a spec that decides what a sync of a given revision applies. */
