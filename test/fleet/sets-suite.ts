@@ -1,6 +1,7 @@
 // What the ApplicationSet controller does to Applications, whoever's CRDs the cluster has.
 
 import { expect, test } from 'vitest';
+import { applicationSetKind } from '../../src/api/application-set.ts';
 import { applicationKind, CASCADE_FINALIZER } from '../../src/api/application.ts';
 import { typeOf } from '../../src/api/kind.ts';
 import { freshRepository } from '../support/git.ts';
@@ -134,6 +135,16 @@ export function setsSuite(start) {
 
     await scene.edit({ metadata: grace('2s') });
     await scene.has();
+  });
+
+  test('a set that is deleted with --cascade=orphan leaves its Applications', async () => {
+    const scene = await start();
+    await scene.create({ generators: listOf('a') });
+    await scene.has('a');
+
+    await scene.client.remove(applicationSetKind, { namespace: scene.control, name: 'shop' }, 'Orphan');
+    await expect.poll(() => scene.set()).toBeUndefined();
+    expect((await scene.app('a')).metadata.ownerReferences).toBeUndefined();
   });
 
   test('deleting a set deletes its Applications, unless its policy forbids that', async () => {

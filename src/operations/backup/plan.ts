@@ -78,8 +78,9 @@ function reasonToKeep({ kind, object }: Item, choices: ImportChoices): string | 
   if (owner) return `it is not in the backup, but ${owner.kind} ${owner.name} keeps it`;
   if (keeperOf(object) !== undefined) return 'it is not in the backup, but its cluster is in use';
 
-  if (kind.kind === applicationSetKind.kind)
+  if (kind.kind === applicationSetKind.kind) {
     return 'it is not in the backup, but deleting it would delete its Applications';
+  }
   if (kind.kind === 'AppProject' && object.metadata.name === 'default') return 'without it, everything is allowed';
 
   return reasonToLeave(object, choices);

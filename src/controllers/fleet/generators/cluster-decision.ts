@@ -38,8 +38,9 @@ export const generateDecisions: LocalGenerator<DecisionGenerator> = async (setti
 
     for (const decision of decisions) {
       const name = textOf(childOf(decision, matchKey));
-      if (!isMapping(decision) || name === '')
+      if (!isMapping(decision) || name === '') {
         return refuse(`${title}: an entry of status.${listKey} has no ${matchKey}`);
+      }
 
       const cluster = context.clusters.find((each) => each.name === name);
       const fields = Object.entries(decision).map(([key, value]) => [key, textOf(value)] as const);

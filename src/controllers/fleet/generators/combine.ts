@@ -33,8 +33,9 @@ export function mergedRows(lists: Row[][], mergeKeys: string[]): Result<Row[]> {
 
     for (const row of list) {
       const key = keyOf(row.parameters, mergeKeys);
-      if (seen.has(key))
+      if (seen.has(key)) {
         return refuse(`generators[${index}] gives ${key} twice; mergeKeys must tell its results apart`);
+      }
       seen.add(key);
 
       const base = rows.get(key);

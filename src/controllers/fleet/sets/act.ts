@@ -38,8 +38,9 @@ export async function act(changes: Change[], context: Context): Promise<Problem[
     const apps = outcomes
       .filter(({ change, error }) => change.action === action && !error)
       .map(({ change }) => change.app);
-    if (apps.length > 0)
+    if (apps.length > 0) {
       context.announce({ type: 'Normal', reason: done, message: `${done.toLowerCase()} ${someNames(apps)}` });
+    }
   }
 
   superseded.throwIfAborted();

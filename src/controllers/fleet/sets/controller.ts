@@ -10,8 +10,8 @@ import { Selector } from '../../../domain/diff/selector.ts';
 import { Scripts } from '../../../lang/scripts/scripts.ts';
 import type { Context, Controller } from '../../../runtime/controller.ts';
 import { FREEZE_WATCH } from '../../../runtime/freezes.ts';
+import { CREDENTIALS } from '../ordering/resolve.ts';
 import type { FleetSettings } from '../settings.ts';
-import { ARGO_SECRETS } from './observe.ts';
 import { SetPass } from './pass.ts';
 import { Production } from './production.ts';
 
@@ -36,7 +36,7 @@ export function applicationSetController(settings: FleetSettings): Controller<Ap
       { kind: applicationKind, concerns: 'owner' },
       { ...shared, kind: projectKind },
       { ...shared, kind: configMapKind },
-      { ...shared, kind: secretKind, selector: ARGO_SECRETS },
+      { ...shared, kind: secretKind, selector: CREDENTIALS },
       FREEZE_WATCH,
     ],
     access: [

@@ -2,6 +2,7 @@
 
 import { mayDelete, type ApplicationSet } from '../../../api/application-set.ts';
 import type { Application } from '../../../api/application.ts';
+import { frozenBy } from '../../../domain/freeze.ts';
 import { deletableNow } from '../rolling-sync/strategy.ts';
 import { holdOn, interruptedHold, type Hold } from './grace.ts';
 import type { Change, Problem, Snapshot } from './snapshot.ts';
@@ -68,7 +69,7 @@ function write({ candidates }: Snapshot, { changes, problems, waits }: Decision)
 }
 
 function prune(snapshot: Snapshot, decision: Decision, now: number): void {
-  const { set, candidates, owned, graceMs } = snapshot;
+  const { set, candidates, owned, graceMs, freezes } = snapshot;
 
   const generated = new Set(candidates.map((candidate) => candidate.generated.metadata.name));
   const unwanted = owned.filter(({ metadata }) => !generated.has(metadata.name));
@@ -82,20 +83,31 @@ function prune(snapshot: Snapshot, decision: Decision, now: number): void {
   decision.hold = hold;
   decision.wakeAt = now < heldUntil ? heldUntil : undefined;
 
+  for (const app of doomed) {
+    if (hold && held.has(app.metadata.name)) decision.waits.push({ app, action: 'delete', message: hold.message });
+  }
+
+  const due = doomed.filter(({ metadata }) => !held.has(metadata.name));
+  if (due.length === 0) return;
+
   const successionOf = successions(snapshot);
   const inTurn = new Set(deletableNow(set.spec.strategy, unwanted));
 
-  for (const app of doomed) {
+  for (const app of due) {
     const { name, finalizers = [] } = app.metadata;
     const wait = (message: string): number => decision.waits.push({ app, action: 'delete', message });
 
-    const isHarmless = preservesResources(set) || !finalizers.some(isCascade);
-    const succession = isHarmless ? ({ state: 'inherited' } as const) : successionOf(app);
+    const cascades = finalizers.some(isCascade) && !preservesResources(set);
+    const succession = cascades ? successionOf(app) : undefined;
+    const takesResources = succession?.state === 'open';
+    const frozen = takesResources && frozenBy(freezes, app, now) && frozenBy(freezes, set, now);
 
-    if (hold && held.has(name)) wait(hold.message);
-    else if (succession.state === 'waiting') wait(awaitingHeir(name, succession.heir));
+    if (succession?.state === 'waiting') wait(awaitingHeir(name, succession.heir));
+    else if (frozen) wait(`${name} is not deleted yet: ${frozen.message}`);
     else if (!inTurn.has(app)) wait(`${name} is deleted once the Applications of later steps are gone`);
-    else decision.changes.push(deletionOf(app, succession.state === 'inherited'));
+    else decision.changes.push(deletionOf(app, !takesResources));
+
+    if (frozen && frozen.until !== undefined) decision.wakeAt = Math.min(decision.wakeAt ?? Infinity, frozen.until);
   }
 }
 

@@ -4,17 +4,18 @@ import type { ApplicationSet } from '../../../api/application-set.ts';
 import { applicationKind, projectNameOf, type Application } from '../../../api/application.ts';
 import { CLUSTER_SECRETS } from '../../../api/cluster-secret.ts';
 import { configMapKind, secretKind } from '../../../api/core.ts';
-import { SECRET_TYPE_LABEL } from '../../../api/labels.ts';
 import { controllerOf, isControlledBy } from '../../../api/object.ts';
 import { projectKind } from '../../../api/project.ts';
-import { matchesSelector, type LabelSelector } from '../../../api/selector.ts';
+import { matchesSelector } from '../../../api/selector.ts';
 import { accept, refuse, type Result } from '../../../base/result.ts';
 import type { Listing, Reader } from '../../../clients/kube/access.ts';
 import { chooseCluster, knownClusters } from '../../../domain/application/destination.ts';
 import type { Selector } from '../../../domain/diff/selector.ts';
 import { openProject, type ProjectContext } from '../../../domain/project/project.ts';
+import { readFreezes } from '../../../runtime/freezes.ts';
 import type { LocalContext } from '../generators/local.ts';
 import { Pace } from '../generators/pace.ts';
+import { CREDENTIALS } from '../ordering/resolve.ts';
 import { graceOf } from './check.ts';
 import { withIgnoredFields } from './ignored.ts';
 import { nothing, type Product, type Production } from './production.ts';
@@ -32,15 +33,12 @@ interface Surroundings extends ProjectContext, Pick<LocalContext, 'clusters' | '
   outdated: string | undefined;
 }
 
-/** Of clusters, repositories and credential templates. */
-export const ARGO_SECRETS: LabelSelector = { matchExpressions: [{ key: SECRET_TYPE_LABEL, operator: 'Exists' }] };
-
 /** Every change of an Application's status brings a pass, in which only that one is compared again. */
 const comparisons = new WeakMap<Application, { live: Application; target: Application }>();
 
 export async function observe(set: ApplicationSet, tools: Tools): Promise<Snapshot> {
   const { cache, signal } = tools;
-  const { namespace } = set.metadata;
+  const { namespace = '' } = set.metadata;
 
   const surroundings = await readSurroundings(cache, namespace);
   const grace = graceOf(set);
@@ -65,22 +63,22 @@ export async function observe(set: ApplicationSet, tools: Tools): Promise<Snapsh
     candidates.push({ generated, live, target });
   }
 
-  const owned = listing.items.filter((app) => isControlledBy(app, set));
   return {
     set,
     graceMs: grace.ok ? grace.value : 0,
     candidates,
     gaps,
     staleAt,
-    owned,
+    owned: listing.items.filter((app) => isControlledBy(app, set)),
     clusters: surroundings.clusters,
+    freezes: await readFreezes(cache, [namespace]),
   };
 }
 
-async function readSurroundings(cache: Reader, namespace: string | undefined): Promise<Surroundings> {
+async function readSurroundings(cache: Reader, namespace: string): Promise<Surroundings> {
   const [configMaps, secrets, projects] = await Promise.all([
     cache.list(configMapKind, { namespace }),
-    cache.list(secretKind, { namespace, selector: ARGO_SECRETS }),
+    cache.list(secretKind, { namespace, selector: CREDENTIALS }),
     cache.list(projectKind, { namespace }),
   ]);
 

@@ -10,11 +10,10 @@ import {
 } from '../../../api/application-set.ts';
 import { applicationKind } from '../../../api/application.ts';
 import { FINALIZER } from '../../../api/labels.ts';
-import { isControlledBy } from '../../../api/object.ts';
+import { controllerOf, isControlledBy } from '../../../api/object.ts';
 import { messageOf } from '../../../base/errors.ts';
-import { isConflict } from '../../../clients/kube/errors.ts';
+import { isConflict, KubeError } from '../../../clients/kube/errors.ts';
 import type { Context } from '../../../runtime/controller.ts';
-import { readFreezes } from '../../../runtime/freezes.ts';
 import { carryOut } from '../ordering/act.ts';
 import { decideRollingSync } from '../rolling-sync/decide.ts';
 import { isRolling } from '../rolling-sync/strategy.ts';
@@ -54,6 +53,7 @@ export class SetPass {
       await this.report({ owned: snapshot.owned, problems, waits, hold, rolling: this.#rollingAsBefore() });
     }
 
+    if (changes.some(({ app }) => !controllerOf(app))) await this.#confirmAlive();
     problems.push(...(await act(changes, this.#context)));
 
     const { items } = await cache.list(applicationKind, { namespace: this.#set.metadata.namespace });
@@ -104,9 +104,19 @@ export class SetPass {
     await this.#store(statusOf(this.#set, findings, this.#context.clock.now()));
   }
 
+  /** The cache may show an orphaned Application before the deletion that orphaned it. Adopted again, it would go too. */
+  async #confirmAlive(): Promise<void> {
+    const { uid, deletionTimestamp } =
+      (await this.#context.live.get(applicationSetKind, this.#set.metadata))?.metadata ?? {};
+
+    if (uid !== this.#set.metadata.uid || deletionTimestamp) {
+      throw new KubeError('the set is being deleted, so it adopts nothing', { reason: 'Conflict' });
+    }
+  }
+
   /** Starts the syncs that are due, and adds to `findings`. Resolves to the time by which to come back. */
-  async #roll({ candidates, gaps }: Snapshot, findings: Findings): Promise<number> {
-    const { cache, write, clock } = this.#context;
+  async #roll({ candidates, gaps, freezes }: Snapshot, findings: Findings): Promise<number> {
+    const { write, clock } = this.#context;
     const set = this.#set;
     if (!isRolling(set.spec.strategy)) return Infinity;
 
@@ -116,7 +126,7 @@ export class SetPass {
         generated: candidates.map(({ generated, target }) => (target.ok ? target.value : generated)),
         live: findings.owned,
         outdated: gaps.length > 0 ? 'no sync starts until every Application of the set can be generated' : undefined,
-        freezes: await readFreezes(cache, [set.metadata.namespace ?? '']),
+        freezes,
       },
       clock.now(),
     );
@@ -151,8 +161,9 @@ export class SetPass {
 
     for (const type of ['ErrorOccurred', HELD_CONDITION]) {
       const { reason, message = '' } = trueCondition({ status }, type) ?? {};
-      if (reason && reason !== trueCondition(before, type)?.reason)
+      if (reason && reason !== trueCondition(before, type)?.reason) {
         this.#context.announce({ type: 'Warning', reason, message });
+      }
     }
 
     return true;

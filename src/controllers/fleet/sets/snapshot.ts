@@ -5,6 +5,7 @@ import type { Application } from '../../../api/application.ts';
 import type { KubeObject } from '../../../api/object.ts';
 import type { Result } from '../../../base/result.ts';
 import type { NamedCluster } from '../../../domain/application/destination.ts';
+import type { Freezes } from '../../../domain/freeze.ts';
 
 /** The reasons are Argo CD's, but for the first. */
 export interface Problem {
@@ -39,6 +40,7 @@ export interface Snapshot {
   /** The Applications that the set controls. */
   owned: Application[];
   clusters: NamedCluster[];
+  freezes: Freezes;
 }
 
 export type Change =

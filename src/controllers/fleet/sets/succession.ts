@@ -3,11 +3,11 @@
 import { projectNameOf, type Application } from '../../../api/application.ts';
 import { isControlledBy } from '../../../api/object.ts';
 import { resourceKey } from '../../../api/resource.ts';
-import { chooseCluster } from '../../../domain/application/destination.ts';
+import { chooseCluster, type ClusterChoice } from '../../../domain/application/destination.ts';
 import { stalenessOf } from '../../../domain/application/freshness.ts';
 import type { Candidate, Snapshot } from './snapshot.ts';
 
-export type Succession =
+type Succession =
   /** `heir` goes to the same place, and has not yet said what it declares. */
   | { state: 'waiting'; heir: string }
   /** Others declare all that it has, so there is nothing to delete and no delete hook to run. */
@@ -30,8 +30,9 @@ export function successions(snapshot: Snapshot): (old: Application) => Successio
     const heir = comparedHeir(candidate, snapshot);
 
     if (!heir) place.unready ??= candidate.generated.metadata.name;
-    for (const entry of heir?.status?.resources ?? [])
+    for (const entry of heir?.status?.resources ?? []) {
       if (!entry.requiresPruning) place.claimed.add(resourceKey(entry));
+    }
     if (key !== undefined) places.set(key, place);
   }
 
@@ -58,8 +59,15 @@ function comparedHeir({ live, target }: Candidate, { set }: Snapshot): Applicati
 
 /** A cluster and a namespace, however the destination spells them. Undefined for a cluster that is not registered. */
 function placesAmong({ clusters }: Snapshot): (app: Application) => string | undefined {
+  const choices = new Map<string, ClusterChoice>();
+
   return (app) => {
-    const choice = chooseCluster(app.spec.destination, clusters, projectNameOf(app));
-    return choice.state === 'found' ? `${choice.cluster.server} ${app.spec.destination.namespace ?? ''}` : undefined;
+    const { server, name, namespace = '' } = app.spec.destination;
+    const key = JSON.stringify([server, name, projectNameOf(app)]);
+
+    const choice = choices.get(key) ?? chooseCluster({ server, name }, clusters, projectNameOf(app));
+    choices.set(key, choice);
+
+    return choice.state === 'found' ? `${choice.cluster.server} ${namespace}` : undefined;
   };
 }

@@ -8,7 +8,7 @@ import { deletionOf, preservesResources } from './decide.ts';
 import type { Change } from './snapshot.ts';
 import { ownersBut } from './update.ts';
 
-export interface Teardown {
+interface Teardown {
   changes: Change[];
   /** The set stays until these are gone. */
   awaited: Application[];
