@@ -1,8 +1,9 @@
-// Argo CD's own expectations of Go templates.
+// Argo CD's own expectations of an ApplicationSet's templates.
 
 import { expect, test } from 'vitest';
 import { accept, refuse } from '../../src/base/result.ts';
-import { compileTemplate } from '../../src/lang/template/template.ts';
+import { dialectOf, renderAll } from '../../src/controllers/fleet/generators/dialect.ts';
+import { settleValues } from '../../src/controllers/fleet/generators/values.ts';
 import { readCases } from '../support/cases.ts';
 
 /** How okra words the cause of each case that must fail. */
@@ -11,47 +12,28 @@ const CAUSES = new Map([
   ['templates-030', /map has no entry for key "doesnotexist"/],
   ['templates-033', /at <fromYaml .value>: expected a dict, got string/],
   ['templates-035', /at <fromYamlArray .value>: expected a list, got string/],
-  ['templates-046', /unclosed action/],
-  ['templates-047', /at <mustFromJson .*not valid JSON/],
-]);
-
-/** These rest on rules of an ApplicationSet that lie outside the language, and okra has no ApplicationSets. */
-const NEED_APPLICATION_SETS = new Map([
-  ['templates-026', 'nothing is rendered when there are no parameters'],
-  ['templates-038', 'keys are rendered too'],
-  ['templates-041', 'a value with a missing key stays as written'],
-  ['templates-042', 'a value with a missing key stays as written'],
+  ['templates-046', /^values.bad: .*unclosed action/],
+  ['templates-047', /^values.bad: .*at <mustFromJson .*not valid JSON/],
 ]);
 
 const { cases } = readCases('templates.json');
 
-// `goTemplate: false` is an ApplicationSet's plain `{{name}}` substitution, which is another language.
-const goTemplates = cases.filter(({ id, goTemplate }) => goTemplate && !NEED_APPLICATION_SETS.has(id));
-const functions = cases.filter(({ kind }) => kind === 'function');
+function run({ kind, template, params, goTemplate = true, options, function: name, args }) {
+  const dialect = dialectOf({ goTemplate, goTemplateOptions: options }).value;
 
-function render(source, params = {}, options = []) {
-  const missingKey = options.find((option) => option.startsWith('missingkey='))?.split('=')[1];
-  const compiled = compileTemplate(source, { missingKey });
+  if (kind === 'function') {
+    return dialect.render(`{{${name} ${args.map((argument) => JSON.stringify(argument)).join(' ')}}}`, { any: '' });
+  }
+  if (kind !== 'generatorValues') return renderAll(template, 'template', (text) => dialect.render(text, params));
 
-  return compiled.ok ? compiled.value.render(params) : compiled;
+  const values = settleValues(template, params, dialect);
+  return values.ok ? accept({ ...values.value.settled, ...values.value.open }) : values;
 }
 
-test('every case is run below, or needs an ApplicationSet', () => {
-  const plain = cases.filter(({ goTemplate }) => goTemplate === false);
-
-  expect(goTemplates.length + functions.length + plain.length + NEED_APPLICATION_SETS.size).toBe(cases.length);
+test('every case that must fail has a cause', () => {
   expect(cases.filter(({ error }) => error).map(({ id }) => id)).toEqual([...CAUSES.keys()]);
 });
 
-test.each(goTemplates)('$id renders $template', ({ id, kind, template, params, options, expected, error }) => {
-  const pairs =
-    kind === 'string' ? [[template, expected]] : Object.keys(template).map((key) => [template[key], expected?.[key]]);
-
-  expect(pairs.map(([source]) => render(source, params, options))).toEqual(
-    pairs.map(([, text]) => (error ? refuse(expect.stringMatching(CAUSES.get(id))) : accept(text))),
-  );
-});
-
-test.each(functions)('$id calls $function', ({ function: name, args, expected }) => {
-  expect(render(`{{${name} ${args.map((argument) => JSON.stringify(argument)).join(' ')}}}`)).toEqual(accept(expected));
+test.each(cases)('$id ($kind)', (each) => {
+  expect(run(each)).toEqual(each.error ? refuse(expect.stringMatching(CAUSES.get(each.id))) : accept(each.expected));
 });

@@ -1,0 +1,40 @@
+// What okrad would do if an ApplicationSet were stored, by the controller's own code. It writes nothing.
+
+import { applicationSetKind, type ApplicationSet } from '../../api/application-set.ts';
+import { systemClock as clock } from '../../base/clock.ts';
+import type { KubeClient } from '../../clients/kube/client.ts';
+import { decide, type Decision } from '../../controllers/fleet/sets/decide.ts';
+import { observe } from '../../controllers/fleet/sets/observe.ts';
+import { Production } from '../../controllers/fleet/sets/production.ts';
+import type { Candidate } from '../../controllers/fleet/sets/snapshot.ts';
+import { Selector } from '../../domain/diff/selector.ts';
+import { Scripts } from '../../lang/scripts/scripts.ts';
+import { Sources } from '../../runtime/sources/sources.ts';
+import { storedOver } from './store.ts';
+
+export interface Preview extends Decision {
+  candidates: Candidate[];
+}
+
+export async function previewSet(client: KubeClient, given: ApplicationSet): Promise<Preview> {
+  const stored = await client.get(applicationSetKind, given.metadata);
+  const [sources, scripts] = [new Sources({ clock }), new Scripts()];
+
+  try {
+    const snapshot = await observe(stored ? storedOver(given, stored) : given, {
+      cache: client,
+      live: client,
+      clock,
+      signal: new AbortController().signal,
+      sources,
+      scripts,
+      selector: new Selector(scripts),
+      production: new Production(clock),
+      syncPeriodMs: Infinity,
+    });
+
+    return { ...decide(snapshot, clock.now()), candidates: snapshot.candidates };
+  } finally {
+    await Promise.all([sources.close(), scripts.close()]);
+  }
+}
