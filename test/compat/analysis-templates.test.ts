@@ -13,7 +13,7 @@ import { KEYS, startDatadog } from '../analysis/datadog-service.ts';
 import { storeSecret } from '../analysis/engine.ts';
 import { startGateway } from '../analysis/gateway.ts';
 import { startJobEngine } from '../analysis/job-scene.ts';
-import { casesPath } from '../support/cases.ts';
+import { casesPath, untilCrdsEstablished } from '../support/cases.ts';
 import { freshCluster, freshPrometheus, supervisor } from '../support/servers.ts';
 
 const PROMETHEUS = ['analysis-templates/success-rate.yaml', 'okra/analysis_run.yaml', 'okra/analysis_template.yaml'];
@@ -41,7 +41,7 @@ beforeAll(async () => {
 
   cluster = await freshCluster();
   for (const { plural } of KINDS) await cluster.kubectl(['create', '-f', casesPath(`crds/argoproj.io_${plural}.yaml`)]);
-  await cluster.kubectl(['wait', '--for=condition=Established', 'crd', '--all']);
+  await untilCrdsEstablished(cluster);
   await startControllerManager(supervisor(), cluster, ['job']);
 });
 

@@ -2,7 +2,7 @@
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { randomBytes } from 'node:crypto';
-import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { applicationSetKind } from '../../src/api/application-set.ts';
 import { startControllerManager } from '../../src/clients/local/kubernetes.ts';
 import { KubeClient } from '../../src/clients/kube/client.ts';
@@ -11,7 +11,7 @@ import { parseYamlDocuments } from '../../src/lang/yaml.ts';
 import { previewSet } from '../../src/operations/appset/preview.ts';
 import { listOf, setsScene, templateOf } from '../fleet/sets-scene.ts';
 import { setsSuite } from '../fleet/sets-suite.ts';
-import { casesPath } from '../support/cases.ts';
+import { casesPath, untilCrdsEstablished } from '../support/cases.ts';
 import { connectionTo } from '../support/controllers.ts';
 import { freshCluster, freshNamespace, managementCluster, supervisor } from '../support/servers.ts';
 
@@ -73,7 +73,7 @@ describe("under Argo CD's CRDs", () => {
       casesPath('crds', `argoproj.io_${plural}.yaml`),
     ]);
     await cluster.kubectl(['create', ...crds]);
-    await vi.waitFor(() => cluster.kubectl(['get', 'applications,applicationsets,appprojects']), { timeout: 60_000 });
+    await untilCrdsEstablished(cluster);
     await startControllerManager(supervisor(), cluster);
   });
 

@@ -9,7 +9,7 @@ import { clustersSuite } from '../delivery/suites/clusters.ts';
 import { hooksSuite } from '../delivery/suites/hooks.ts';
 import { optionsSuite } from '../delivery/suites/options.ts';
 import { ownershipSuite } from '../delivery/suites/ownership.ts';
-import { casesPath } from '../support/cases.ts';
+import { casesPath, untilCrdsEstablished } from '../support/cases.ts';
 import { freshCluster, supervisor } from '../support/servers.ts';
 
 let cluster;
@@ -22,7 +22,7 @@ beforeAll(async () => {
     casesPath('crds', `argoproj.io_${plural}.yaml`),
   ]);
   await cluster.kubectl(['create', ...files]);
-  await cluster.kubectl(['wait', '--for=condition=Established', 'crd', '--all']);
+  await untilCrdsEstablished(cluster);
   await startControllerManager(supervisor(), cluster);
 });
 

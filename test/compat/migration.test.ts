@@ -6,7 +6,7 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { startControllerManager } from '../../src/clients/local/kubernetes.ts';
 import { run, start } from '../support/binaries.ts';
-import { casesPath } from '../support/cases.ts';
+import { casesPath, untilCrdsEstablished } from '../support/cases.ts';
 import { freshAws, freshCluster, freshEksCluster, supervisor } from '../support/servers.ts';
 
 const VERSION = 'okra.mumo.co/version';
@@ -24,7 +24,7 @@ async function oldInstallation() {
     /^okra|_analysis|_clusteranalysis|_experiments/.test(file),
   );
   await cluster.kubectl(['create', ...crds.flatMap((file) => ['-f', casesPath('crds', file)])]);
-  await cluster.kubectl(['wait', '--for=condition=Established', 'crd', '--all']);
+  await untilCrdsEstablished(cluster);
 
   const { listenerArn } = await aws.createListener();
   const arns = {};

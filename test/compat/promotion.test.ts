@@ -8,7 +8,7 @@ import { promotionKind } from '../../src/api/promotion.ts';
 import { promotionController } from '../../src/controllers/fleet/promotion/controller.ts';
 import { KubeClient } from '../../src/clients/kube/client.ts';
 import { settingsFor } from '../fleet/promotion-scene.ts';
-import { casesPath } from '../support/cases.ts';
+import { casesPath, untilCrdsEstablished } from '../support/cases.ts';
 import { connectionTo, startControllers } from '../support/controllers.ts';
 import { freshCluster } from '../support/servers.ts';
 
@@ -23,7 +23,7 @@ test('with an external Argo CD, health from before the end of a sync lets no lat
 
   await client.create(crdKind, crdOf(promotionKind));
   await cluster.kubectl(['create', '-f', casesPath('crds', 'argoproj.io_applications.yaml')]);
-  await cluster.kubectl(['wait', '--for=condition=Established', 'crd', '--all']);
+  await untilCrdsEstablished(cluster);
 
   const running = await startControllers([promotionController(settingsFor('default'))], {
     namespace: 'default',

@@ -2,6 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { vi } from 'vitest';
 
 export function casesPath(...parts: string[]): string {
   const folder = process.env.OKRA_CASES;
@@ -12,4 +13,9 @@ export function casesPath(...parts: string[]): string {
 
 export function readCases(file: string) {
   return JSON.parse(readFileSync(casesPath(file), 'utf8'));
+}
+
+/** `kubectl wait` fails outright on a CRD that has no conditions yet. */
+export function untilCrdsEstablished(cluster) {
+  return vi.waitFor(() => cluster.kubectl(['wait', '--for=condition=Established', 'crd', '--all']), 60_000);
 }
