@@ -80,6 +80,7 @@ test('in a sandbox, okractl steers real traffic and cron work between the cluste
 
   await reaches({ handover: { complete: true, active: expect.stringMatching(/^web-1/) } });
   expect((await sandbox('cluster', 'delete', 'web-2a', 'web-2b')).status).toBe(0);
+  await reaches({ clusters: { names: ['web-1a', 'web-1b'] } });
 
   await sandbox('cluster', 'create', 'web-3a', 'web-3b', '--version', '3.0.0');
   await reaches({ phase: 'Paused', desiredVersion: '3.0.0' });
