@@ -2,6 +2,9 @@
 
 import * as z from 'zod';
 
+/** On an Application: the last sync that its set asked for. A rollback or a dry run takes that out of its status. */
+export const ROLLED_ANNOTATION = 'okra.mumo.co/rolling-sync';
+
 export const maxUpdate = z
   .union([z.int(), z.string()])
   .describe('How many are updated at once: a number, or a percentage such as `10%`. Default: all.');

@@ -14,6 +14,7 @@ import { nextStatus } from '../../src/runtime/status.ts';
 export const REPO = 'https://git.example.com/shop.git';
 
 const asStored = (value) => JSON.parse(JSON.stringify(value));
+const annotate = ({ metadata }, more) => (metadata.annotations = { ...metadata.annotations, ...more });
 const commitId = (number) => number.toString(16).padStart(2, '0').repeat(20);
 
 export class World {
@@ -217,10 +218,10 @@ export class World {
       ({ app }) => app.metadata.resourceVersion === this.stored(app.metadata.name).metadata.resourceVersion,
     );
 
-    for (const { app, operation } of accepted) {
+    for (const { app, operation, annotations } of accepted) {
       const sync = { name: app.metadata.name, revision: operation.sync.revision, operation };
 
-      this.edit(sync.name, (object) => Object.assign(object, { operation }));
+      this.edit(sync.name, (object) => annotate(Object.assign(object, { operation }), annotations));
       this.onSync(sync);
       this.syncs.push(sync);
       this.catchUp([sync.name]);
@@ -229,7 +230,7 @@ export class World {
     for (const { name, annotations } of refreshes.map(({ metadata }) => metadata)) {
       if (annotations?.[REFRESH_ANNOTATION]) continue;
 
-      this.edit(name, ({ metadata }) => Object.assign(metadata, { annotations: { [REFRESH_ANNOTATION]: 'normal' } }));
+      this.edit(name, (object) => annotate(object, { [REFRESH_ANNOTATION]: 'normal' }));
       this.catchUp([name]);
     }
 
@@ -251,6 +252,7 @@ class Driver {
 
 export class PromotionDriver extends Driver {
   others = [];
+  sets = [];
   runs = [];
   templates = [];
   requests = 0;
@@ -288,6 +290,7 @@ export class PromotionDriver extends Driver {
       controlNamespace: 'argocd',
       applications: { items: world.listing(), invalid: [] },
       others: this.others.map((other) => other.object),
+      sets: this.sets,
       outdated,
       freezes: world.freezes,
       analysis: { engine: 'builtin', runs, templates, unreadable: [] },

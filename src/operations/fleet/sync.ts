@@ -162,7 +162,7 @@ async function commitOf(
   const remedy = 'a full commit id needs no access to the repository';
 
   try {
-    const commit = await resolveCommit(app, question, { reader: client, sources, now: systemClock.now() });
+    const commit = await resolveCommit(app, question, { reader: client, sources, since: systemClock.now() });
     if (commit.ok) return commit.value;
 
     throw new Error(`--revision: ${commit.problem}`);

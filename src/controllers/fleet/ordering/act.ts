@@ -1,5 +1,6 @@
 // Asks Applications to sync or to refresh, in the way that okra's engine and Argo CD both understand.
 
+import pLimit from 'p-limit';
 import { applicationKind, REFRESH_ANNOTATION } from '../../../api/application.ts';
 import type { Writer } from '../../../clients/kube/access.ts';
 import { isConflict, isNotFound } from '../../../clients/kube/errors.ts';
@@ -15,24 +16,25 @@ export async function carryOut({ syncs, refreshes }: Orders, write: Pick<Writer,
   const refresh = { metadata: { annotations: { [REFRESH_ANNOTATION]: 'normal' } } };
 
   const writes = [
-    ...syncs.map(({ app, operation }) => ({ target: app.metadata, changes: { operation } })),
+    ...syncs.map(({ app, operation, annotations }) => ({
+      target: app.metadata,
+      changes: { operation, ...(annotations && { metadata: { annotations } }) },
+    })),
     ...refreshes
       .filter(({ metadata }) => metadata.annotations?.[REFRESH_ANNOTATION] === undefined)
       .map(({ metadata: { name, namespace } }) => ({ target: { name, namespace }, changes: refresh })),
   ];
 
   const errors: unknown[] = [];
-  for (let first = 0; first < writes.length; first += WRITES_AT_ONCE) {
-    const batch = writes.slice(first, first + WRITES_AT_ONCE);
+  const limit = pLimit(WRITES_AT_ONCE);
 
-    await Promise.all(
-      batch.map(({ target, changes }) =>
-        write.patch(applicationKind, target, changes).catch((error: unknown) => {
-          if (!isNotFound(error)) errors.push(error);
-        }),
-      ),
-    );
-  }
+  await Promise.all(
+    writes.map(({ target, changes }) =>
+      limit(() => write.patch(applicationKind, target, changes)).catch((error: unknown) => {
+        if (!isNotFound(error)) errors.push(error);
+      }),
+    ),
+  );
 
   if (errors.length > 0) throw errors.find((error) => !isConflict(error)) ?? errors[0];
 }

@@ -19,7 +19,7 @@ export interface Stage<M extends Member = Member> {
 
 export interface Orders {
   /** Each `app` is as it was read, so that the write fails if the Application has changed since. */
-  syncs: { app: Application; operation: Operation }[];
+  syncs: { app: Application; operation: Operation; annotations?: Record<string, string> }[];
   refreshes: Application[];
 }
 

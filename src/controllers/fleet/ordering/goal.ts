@@ -24,8 +24,10 @@ const SPEC_NOTE = 'okra.mumo.co/ordered-spec';
 /** A sync that names no limit is retried as often as an automated one. */
 const DEFAULT_RETRY = { limit: 5 };
 
+const specDigests = new WeakMap<ApplicationSpec, string>();
+
 export function markOf(app: Application, goal: Goal): string {
-  return `${goal.asker} ${digestOf([app.metadata.uid, goal.revisions, specDigest(app.spec), prunes(app, goal)])}`;
+  return `${goal.asker} ${digestOf([app.metadata.uid, goal.revisions, specDigest(app.spec), goal.prune === true])}`;
 }
 
 export function isMarked(operation: Operation | undefined, mark: string): boolean {
@@ -39,7 +41,7 @@ export function operationFor(app: Application, goal: Goal): Operation {
   return {
     sync: {
       ...(sources.length > 0 ? { revisions } : { revision: revisions[0] }),
-      prune: prunes(app, goal),
+      prune: goal.prune === true,
       syncOptions,
     },
     // With `refresh`, a retry would take whatever the branch has by then.
@@ -72,7 +74,12 @@ export function hasSources(spec: ApplicationSpec, sources: Source[]): boolean {
 
 /** All of a spec that decides what a sync of a given revision applies. */
 export function specDigest(spec: ApplicationSpec): string {
-  return digestOf([sourcesOf(spec).map(withoutRef), spec.destination, spec.syncPolicy?.managedNamespaceMetadata]);
+  const digest =
+    specDigests.get(spec) ??
+    digestOf([sourcesOf(spec).map(withoutRef), spec.destination, spec.syncPolicy?.managedNamespaceMetadata]);
+
+  specDigests.set(spec, digest);
+  return digest;
 }
 
 export function noteIn(operation: Operation | undefined, note: string): string | undefined {
@@ -82,10 +89,6 @@ export function noteIn(operation: Operation | undefined, note: string): string |
 /** As people write them. */
 export function describeRevisions(revisions: string[]): string {
   return revisions.map((revision) => revision.replace(/^([\da-f]{7})[\da-f]{33}$/, '$1')).join(', ');
-}
-
-function prunes({ spec }: Application, { prune }: Goal): boolean {
-  return prune === true || spec.syncPolicy?.automated?.prune === true;
 }
 
 function withoutRef({ targetRevision: _ref, ...source }: Source): Source {

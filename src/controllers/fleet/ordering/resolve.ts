@@ -19,7 +19,7 @@ export const CREDENTIALS: LabelSelector = { matchExpressions: [{ key: SECRET_TYP
 export async function resolveCommit(
   app: Application,
   { repository, revision }: Pick<Release, 'repository' | 'revision'>,
-  { reader, sources, now }: { reader: Reader; sources: Pick<Sources, 'resolve'>; now: number },
+  { reader, sources, since }: { reader: Reader; sources: Pick<Sources, 'resolve'>; since: number },
 ): Promise<Result<string>> {
   if (FULL_COMMIT.test(revision.trim())) return accept(revision.trim().toLowerCase());
 
@@ -47,7 +47,7 @@ export async function resolveCommit(
       configMaps,
       sourceObjection: (url) => project.value.sourceObjection(url),
     },
-    now,
+    since,
   );
 
   return resolved.ok ? accept(resolved.value.revisions[0] ?? '') : resolved;

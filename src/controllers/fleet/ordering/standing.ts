@@ -37,7 +37,19 @@ export interface Memo {
   refreshed?: boolean | undefined;
 }
 
+/** Each change of one Application brings a look at them all, in which only that one is judged again. */
+const judgements = new WeakMap<Application, { question: string; standing: Standing }>();
+
 export function standingOf(app: Application, goal: Goal, memo: Memo = {}): Standing {
+  const question = JSON.stringify([goal, memo.mark, memo.proof, memo.disproof, memo.refreshed]);
+  const known = judgements.get(app);
+  const standing = known?.question === question ? known.standing : judge(app, goal, memo);
+
+  judgements.set(app, { question, standing });
+  return standing;
+}
+
+function judge(app: Application, goal: Goal, memo: Memo): Standing {
   const doubt = doubtAbout(app);
   if (doubt) return doubt;
 

@@ -1,8 +1,10 @@
 // The Promotion controller: what it watches, and the three stages of each pass.
 
 import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from '../../../api/analysis.ts';
+import { applicationSetKind } from '../../../api/application-set.ts';
 import { applicationKind } from '../../../api/application.ts';
 import { configMapKind, secretKind } from '../../../api/core.ts';
+import { keyOf } from '../../../api/object.ts';
 import { projectKind } from '../../../api/project.ts';
 import { promotionKind, type Promotion } from '../../../api/promotion.ts';
 import type { Writer } from '../../../clients/kube/access.ts';
@@ -11,7 +13,7 @@ import { FREEZE_WATCH } from '../../../runtime/freezes.ts';
 import { carryOut } from '../ordering/act.ts';
 import { CREDENTIALS, resolveCommit } from '../ordering/resolve.ts';
 import type { FleetSettings } from '../settings.ts';
-import { decide, RESOLVING } from './decide.ts';
+import { decide, RESOLVING, UNRESOLVED } from './decide.ts';
 import { lineUp } from './lineup.ts';
 import { observe } from './observe.ts';
 import type { Decision, Snapshot } from './snapshot.ts';
@@ -20,7 +22,9 @@ import type { Decision, Snapshot } from './snapshot.ts';
 const CONCURRENCY = 1000;
 
 export function promotionController(settings: FleetSettings): Controller<Promotion> {
-  const shared = { concerns: 'namespace', namespace: settings.controlNamespace, optional: true } as const;
+  // Applications change all the time, and must not wake every past release.
+  const open = new Set<string>();
+  const shared = { concerns: () => [...open], namespace: settings.controlNamespace, optional: true };
 
   return {
     name: 'promotion',
@@ -28,7 +32,12 @@ export function promotionController(settings: FleetSettings): Controller<Promoti
     optional: true,
     watches: [
       { ...shared, kind: applicationKind },
-      { ...shared, kind: promotionKind },
+      { ...shared, kind: applicationSetKind },
+      {
+        ...shared,
+        kind: promotionKind,
+        concerns: ({ metadata }) => [...open].filter((key) => key !== keyOf(metadata)),
+      },
       { ...shared, kind: projectKind },
       { ...shared, kind: configMapKind },
       { ...shared, kind: secretKind, selector: CREDENTIALS },
@@ -48,8 +57,11 @@ export function promotionController(settings: FleetSettings): Controller<Promoti
       const { cache, clock, write } = context;
       if (promotion.metadata.deletionTimestamp) return {};
 
+      open.add(keyOf(promotion.metadata));
+
       const snapshot = await observe(promotion, cache, settings);
       const decision = decide(snapshot, clock.now());
+      if (decision.report.fields.outcome) open.delete(keyOf(promotion.metadata));
 
       if (decision.report.reason !== RESOLVING) {
         await act(decision, write);
@@ -62,6 +74,7 @@ export function promotionController(settings: FleetSettings): Controller<Promoti
       return { report, wakeAt: wakeAt ?? clock.now() + settings.syncPeriodMs };
     },
 
+    forget: (ref) => void open.delete(keyOf(ref)),
     close: () => settings.sources.close(),
   };
 }
@@ -69,7 +82,7 @@ export function promotionController(settings: FleetSettings): Controller<Promoti
 /** It gives up as soon as the Promotion changes, so that a slow repository delays no abort. */
 async function resolve(
   snapshot: Snapshot,
-  { sources }: FleetSettings,
+  { sources, syncPeriodMs }: FleetSettings,
   context: Context,
 ): Promise<Snapshot['resolved']> {
   const { promotion, applications } = snapshot;
@@ -81,8 +94,13 @@ async function resolve(
 
   const question = { repository: lineup.value.repository, revision: promotion.spec.revision };
 
+  // Every change of an Application brings a pass, and after a refusal that is no reason to ask again.
+  const { reason, observedGeneration } = promotion.status ?? {};
+  const wasRefused = reason === UNRESOLVED && observedGeneration === promotion.metadata.generation;
+  const since = clock.now() - (wasRefused ? syncPeriodMs / 2 : 0);
+
   return Promise.race([
-    resolveCommit(app, question, { reader: cache, sources, now: clock.now() }),
+    resolveCommit(app, question, { reader: cache, sources, since }),
     new Promise<undefined>((giveUp) => superseded.addEventListener('abort', () => giveUp(undefined))),
   ]);
 }

@@ -109,7 +109,33 @@ test('a person who syncs a passed stage elsewhere is not fought, and the next st
   expect(world.synced()).toEqual(['dev']);
 });
 
+test('only its own `prune` lets it prune, and not that of an automated sync that is turned off', () => {
+  const { world, promotion, finish } = scene();
+
+  world.edit('dev', ({ spec }) => (spec.syncPolicy = { automated: { enabled: false, prune: true } }));
+  promotion.run();
+  promotion.edit((spec) => (spec.prune = true));
+  finish('dev');
+
+  expect(world.syncs.map(({ operation }) => operation.sync.prune)).toEqual([false, true]);
+});
+
 describe('mistakes', () => {
+  test('an Application that a RollingSync would sync too stops it, unless that step leaves the syncs to others', () => {
+    const { world, promotion } = scene();
+    const step = { maxUpdate: '10%' };
+    const strategy = { type: 'RollingSync', rollingSync: { steps: [step] } };
+
+    promotion.sets = [{ metadata: { name: 'shop', uid: 'uid-shop' }, spec: { strategy } }];
+    world.edit('prod', ({ metadata }) => (metadata.ownerReferences = [{ uid: 'uid-shop', controller: true }]));
+    expect(promotion.run()).toMatchObject({ phase: 'Error', message: containing('prod is synced by the RollingSync') });
+    expect(world.synced()).toEqual([]);
+
+    step.maxUpdate = 0;
+    promotion.run();
+    expect(world.synced()).toEqual(['dev']);
+  });
+
   const automate = (world) => world.edit('prod', ({ spec }) => (spec.syncPolicy = { automated: {} }));
 
   test.each([

@@ -9,12 +9,15 @@ import { analysisProblem, leftovers } from './analysis.ts';
 import { lineUp, promotionProblem } from './lineup.ts';
 import { currentIndex, recordOf, type PromotionRecord } from './record.ts';
 import { answerRequest } from './requests.ts';
-import { queueWait, supersession } from './rivals.ts';
+import { queueWait, rollingRival, supersession } from './rivals.ts';
 import { mistake, progressing, waiting, type Decision, type Snapshot, type Wait } from './snapshot.ts';
 import { takeStages, type Step } from './stages.ts';
 
 /** The reason while the repository has yet to be asked. */
 export const RESOLVING = 'Resolving';
+
+/** The reason once it has given no commit. */
+export const UNRESOLVED = 'RevisionUnresolved';
 
 export function decide(snapshot: Snapshot, now: number): Decision {
   const answered = answerRequest(snapshot, recordOf(snapshot.promotion, now), now);
@@ -45,8 +48,11 @@ function nextStep(snapshot: Snapshot, given: PromotionRecord, now: number): Step
   const lineup = lineUp(promotion, applications, given.repository);
   if (!lineup.ok) return held(mistake('InvalidStage', lineup.problem));
 
+  const rival = rollingRival(snapshot, lineup.value.apps.flat());
+  if (rival !== undefined) return held(mistake('InvalidStage', rival));
+
   const commit = given.commit ?? (resolved?.ok ? resolved.value : undefined);
-  if (resolved?.ok === false) return held(mistake('RevisionUnresolved', `spec.revision: ${resolved.problem}`));
+  if (resolved?.ok === false) return held(mistake(UNRESOLVED, `spec.revision: ${resolved.problem}`));
   if (commit === undefined) return held(progressing(RESOLVING, `resolving ${promotion.spec.revision}`));
 
   const record = { ...given, commit, repository: lineup.value.repository };

@@ -1,6 +1,7 @@
 // Gathers the snapshot of one Promotion.
 
 import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from '../../../api/analysis.ts';
+import { applicationSetKind } from '../../../api/application-set.ts';
 import { applicationKind } from '../../../api/application.ts';
 import { isControlledBy } from '../../../api/object.ts';
 import { promotionKind, type Promotion } from '../../../api/promotion.ts';
@@ -15,9 +16,10 @@ export async function observe(promotion: Promotion, cache: Reader, settings: Fle
   const { controlNamespace } = settings;
   const here = { namespace: controlNamespace };
 
-  const [applications, promotions, freezes, runs, templates, clusterTemplates] = await Promise.all([
+  const [applications, promotions, sets, freezes, runs, templates, clusterTemplates] = await Promise.all([
     optional(cache.list(applicationKind, here)),
     optional(cache.list(promotionKind, here)),
+    optional(cache.list(applicationSetKind, here)),
     readFreezes(cache, [controlNamespace]),
     optional(cache.list(analysisRunKind, here)),
     optional(cache.list(analysisTemplateKind, here)),
@@ -33,7 +35,8 @@ export async function observe(promotion: Promotion, cache: Reader, settings: Fle
     controlNamespace,
     applications,
     others: promotions.items.filter(({ metadata }) => metadata.uid !== promotion.metadata.uid),
-    outdated: applications.outdated ?? promotions.outdated,
+    sets: sets.items,
+    outdated: applications.outdated ?? promotions.outdated ?? sets.outdated,
     freezes,
     analysis: {
       engine: settings.analysis,

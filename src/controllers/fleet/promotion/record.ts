@@ -41,6 +41,11 @@ export function recordOf(promotion: Promotion, now: number): PromotionRecord {
   };
 }
 
+/** Only an edit or a request can make it go on. */
+export function hasEnded({ metadata, status }: Promotion): boolean {
+  return status?.outcome !== undefined && status.observedGeneration === metadata.generation;
+}
+
 /** The first stage that has not passed, or the number of stages. */
 export function currentIndex({ stages }: PromotionRecord): number {
   const index = stages.findIndex(({ phase }) => phase !== 'Passed');

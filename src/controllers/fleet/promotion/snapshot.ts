@@ -1,6 +1,7 @@
 // All that a Promotion's decision depends on, and what the decision gives.
 
 import type { AnalysisRun, AnalysisTemplate } from '../../../api/analysis.ts';
+import type { ApplicationSet } from '../../../api/application-set.ts';
 import type { RawObject } from '../../../api/object.ts';
 import type { Promotion, PromotionProgress } from '../../../api/promotion.ts';
 import type { Report } from '../../../api/status.ts';
@@ -15,7 +16,8 @@ export interface Snapshot {
   applications: Applications;
   /** The other Promotions of its namespace. */
   others: Promotion[];
-  /** Why those two may no longer be true. */
+  sets: ApplicationSet[];
+  /** Why those three may no longer be true. */
   outdated?: string | undefined;
   freezes: Freezes;
   analysis: {

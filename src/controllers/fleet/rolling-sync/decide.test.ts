@@ -96,6 +96,52 @@ test('a failed sync is not repeated, and holds the next step until a fix arrives
   expect(world.synced()).toEqual(['dev', 'dev', 'prod']);
 });
 
+test("a person's rollback is not undone, and the next commit is synced again", () => {
+  const { world, set, release } = scene();
+
+  release();
+  world.finish('dev', { ready: false });
+  world.edit('dev', (app) => (app.operation = { sync: { revision: world.commits[0].id } }));
+  world.finish('dev');
+
+  expect(set.run().dev.message).toContain('someone has changed it');
+  expect(world.synced()).toEqual(['dev']);
+
+  release();
+  expect(world.synced()).toEqual(['dev', 'dev']);
+});
+
+test('a dry run after a sync that failed before it applied anything does not bring that sync again', () => {
+  const { world, set, release } = scene();
+  const revision = release();
+
+  world.edit('dev', (app) => {
+    const [operation, time] = [{ sync: { revision, dryRun: true } }, '2020-01-01T00:00:00Z'];
+
+    delete app.operation;
+    app.status.operationState = { operation, phase: 'Succeeded', startedAt: time, finishedAt: time };
+  });
+  set.run();
+
+  expect(world.synced()).toEqual(['dev']);
+});
+
+test('automated.prune holds for the syncs, but empties an Application only with allowEmpty', () => {
+  const { world, set, release } = scene();
+
+  world.edit('dev', ({ spec, status }) => {
+    spec.syncPolicy = { automated: { enabled: false, prune: true } };
+    status.resources = [{ kind: 'Deployment', name: 'web', requiresPruning: true }];
+  });
+  release();
+  expect(set.status.dev.message).toContain('would prune all its resources');
+  expect(world.synced()).toEqual([]);
+
+  world.edit('dev', ({ spec }) => (spec.syncPolicy.automated.allowEmpty = true));
+  set.run();
+  expect(world.syncs).toMatchObject([{ name: 'dev', operation: { sync: { prune: true } } }]);
+});
+
 test('one that is synced and not yet healthy keeps its place under maxUpdate', () => {
   const { world, set, release } = scene(['prod-1', 'prod-2', 'prod-3'], [['prod', 2]]);
 

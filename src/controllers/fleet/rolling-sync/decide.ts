@@ -16,7 +16,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { revisionsOf } from '../../../api/application-source.ts';
 import { isAutomated, type Application } from '../../../api/application.ts';
 import { timestamp, type KubeObject } from '../../../api/object.ts';
-import type { RollingEntry, Strategy } from '../../../api/rolling-sync.ts';
+import { ROLLED_ANNOTATION, type RollingEntry, type Strategy } from '../../../api/rolling-sync.ts';
 import { stalenessOf } from '../../../domain/application/freshness.ts';
 import { frozenBy, type Freezes, type Frozen } from '../../../domain/freeze.ts';
 import { shortened } from '../../../domain/text.ts';
@@ -33,10 +33,10 @@ import {
   type Orders,
   type Stage,
 } from '../ordering/decide.ts';
-import { describeRevisions, type Goal } from '../ordering/goal.ts';
+import { describeRevisions, markOf, operationFor, type Goal } from '../ordering/goal.ts';
 import { standingOf, type Standing } from '../ordering/standing.ts';
 import { isRolling, stepOf, strategyProblem } from './strategy.ts';
-import { dissenterFrom, hasOtherTrack, sightingsOf } from './tracks.ts';
+import { dissenterFrom, hasOtherTrack, oneOfEachKind, sightingsOf } from './tracks.ts';
 
 export interface RollingSnapshot {
   set: KubeObject & {
@@ -88,14 +88,15 @@ export function decideRollingSync(snapshot: RollingSnapshot, now: number): Rolli
   const holds = holdsOn(snapshot, stages, now);
   const starting = starters(stages, (member) => !holds.has(member));
   const stepped = stages.flatMap((stage) => stage.members);
-  const { wakeAt = Infinity, ...orders } = ordersFor(starting, stepped, now);
+  const { wakeAt = Infinity, refreshes } = ordersFor([], stepped, now);
 
   const told = members.map((member) => ({ ...member, standing: explained(member, open, starting, holds.get(member)) }));
   const soonest = Math.min(wakeAt, ...[...holds.values()].map(({ until = Infinity }) => until));
   const isProgressing = open < stages.length;
 
   return {
-    ...orders,
+    syncs: starting.map(syncFor),
+    refreshes,
     applicationStatus: told.map((member) => entryFor(member, now)),
     isProgressing,
     message: isProgressing
@@ -103,6 +104,10 @@ export function decideRollingSync(snapshot: RollingSnapshot, now: number): Rolli
       : 'every step is healthy at its revision',
     wakeAt: soonest === Infinity ? undefined : soonest,
   };
+}
+
+function syncFor({ app, goal }: Member): Orders['syncs'][number] {
+  return { app, operation: operationFor(app, goal), annotations: { [ROLLED_ANNOTATION]: markOf(app, goal) } };
 }
 
 function membersOf({ set, generated, live }: RollingSnapshot): Placed[] {
@@ -115,6 +120,7 @@ function membersOf({ set, generated, live }: RollingSnapshot): Placed[] {
       revisions: revisionsOf(app?.status?.sync ?? {}),
       asker: `ApplicationSet/${set.metadata.name}`,
       initiatedBy: { username: 'applicationset-controller', automated: true },
+      prune: app?.spec.syncPolicy?.automated?.prune,
       triesAgain: false,
     };
 
@@ -130,11 +136,11 @@ function membersOf({ set, generated, live }: RollingSnapshot): Placed[] {
 
 function standingAgainst({ spec }: Application, app: Application, goal: Goal): Standing {
   if (isAutomated(app)) return { state: 'Blocked', message: 'it still has automated sync, which keeps to no order' };
-  if (!stalenessOf(app) && stalenessOf({ ...app, spec })) {
+  if (spec !== app.spec && !stalenessOf(app) && stalenessOf({ ...app, spec })) {
     return { state: 'Unsure', message: 'it does not have the generated spec yet' };
   }
 
-  return standingOf(app, goal);
+  return standingOf(app, goal, { mark: app.metadata.annotations?.[ROLLED_ANNOTATION] });
 }
 
 /**
@@ -148,7 +154,10 @@ function withNewsSpread(members: Placed[]): Placed[] {
   );
 
   const sightings = sightingsOf(news);
-  const needy = news.filter((member) => !isDone(member)).map((each) => ({ ...each, seen: sightingsOf([each]) }));
+  const needy = oneOfEachKind(news.filter((member) => !isDone(member))).map((each) => ({
+    step: each.step,
+    seen: sightingsOf([each]),
+  }));
 
   return members.map((member) => {
     const mayBeBehind =
@@ -181,6 +190,9 @@ function holdsOn({ set, freezes }: RollingSnapshot, stages: Stage<Placed>[], now
       return words(`it has seen ${own}, and ${dissenter.name} is healthy at ${other}; waiting until they agree`);
     }
     if (limitOf(maxUpdate, members.length) === 0) return words(`maxUpdate is 0; run \`okractl app sync ${name}\``);
+    if (wouldBeEmptied(member)) {
+      return words(`a sync would prune all its resources; set allowEmpty, or run \`okractl app sync ${name} --prune\``);
+    }
 
     return frozen && frozenBy(freezes, member.app, now) && frozen;
   };
@@ -191,6 +203,14 @@ function holdsOn({ set, freezes }: RollingSnapshot, stages: Stage<Placed>[], now
       return hold ? [[member, hold] as const] : [];
     }),
   );
+}
+
+/** A commit that declares nothing is more often a mistake than a wish, so automated sync stops at it too. */
+function wouldBeEmptied({ app: { spec, status }, goal }: Member): boolean {
+  const resources = (status?.resources ?? []).filter(({ hook }) => !hook);
+  const isEmpty = resources.length > 0 && resources.every(({ requiresPruning }) => requiresPruning);
+
+  return isEmpty && goal.prune === true && !spec.syncPolicy?.automated?.allowEmpty;
 }
 
 function explained(member: Placed, open: number, starting: Placed[], hold: Frozen | undefined): Standing {

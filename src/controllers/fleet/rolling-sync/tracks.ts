@@ -38,6 +38,12 @@ export function hasOtherTrack(member: Member, sightings: Sightings): boolean {
   return tracksOf(member).some(({ track }) => !sightings.has(track));
 }
 
+/** Those of one step that follow the same things count as one, so that a thousand need not be compared in pairs. */
+export function oneOfEachKind<M extends Member & { step: number }>(members: M[]): M[] {
+  const kindOf = (member: M): string => JSON.stringify([member.step, tracksOf(member).map(({ track }) => track)]);
+  return [...new Map(members.map((member) => [kindOf(member), member])).values()];
+}
+
 function tracksOf({ app, goal }: Member): { track: string; revision: string }[] {
   return sourcesOf(app.spec).map(({ repoURL, chart = '', targetRevision, tagPrefix = '' }, index) => {
     const ref = (targetRevision?.trim() || 'HEAD').replace(/^refs\/heads\//, '');

@@ -8,6 +8,7 @@ import {
   type Application,
 } from '../../../api/application.ts';
 import { controllerOf, type KubeObject } from '../../../api/object.ts';
+import { ROLLED_ANNOTATION } from '../../../api/rolling-sync.ts';
 import { mergePatch } from '../../../lang/merge-patch.ts';
 
 type Marks = Record<string, string>;
@@ -16,6 +17,7 @@ type Marks = Record<string, string>;
 const PASSING_ANNOTATIONS = [
   REFRESH_ANNOTATION,
   DELETION_APPROVED_ANNOTATION,
+  ROLLED_ANNOTATION,
   'argocd.argoproj.io/hydrate',
   'notified.notifications.argoproj.io',
 ];
