@@ -147,6 +147,21 @@ export function setsSuite(start) {
     expect((await scene.app('a')).metadata.ownerReferences).toBeUndefined();
   });
 
+  test('a set that preserves resources does so when it is deleted, though it could not update its Applications', async () => {
+    const scene = await start();
+    await scene.create({ generators: listOf('a') });
+    await scene.has('a');
+    await scene.editApp('a', { metadata: { finalizers: [CASCADE_FINALIZER, 'example.com/audit'] } });
+
+    await scene.edit({ spec: { generators: listOf('a', 'a'), syncPolicy: { preserveResourcesOnDeletion: true } } });
+    await scene.says('ErrorOccurred', '2 results have the name a');
+    await scene.remove();
+
+    await expect
+      .poll(async () => (await scene.app('a')).metadata)
+      .toMatchObject({ deletionTimestamp: expect.any(String), finalizers: ['example.com/audit'] });
+  });
+
   test('deleting a set deletes its Applications, unless its policy forbids that', async () => {
     const scene = await start();
     const syncPolicy = { applicationsSync: 'create-update', preserveResourcesOnDeletion: true };

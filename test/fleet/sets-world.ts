@@ -5,6 +5,7 @@ import { secretData } from '../../src/api/core.ts';
 import { matchesSelector } from '../../src/api/selector.ts';
 import { decide } from '../../src/controllers/fleet/sets/decide.ts';
 import { observe } from '../../src/controllers/fleet/sets/observe.ts';
+import { Peak } from '../../src/controllers/fleet/sets/peak.ts';
 import { Production } from '../../src/controllers/fleet/sets/production.ts';
 import { statusOf } from '../../src/controllers/fleet/sets/status.ts';
 import { Selector } from '../../src/domain/diff/selector.ts';
@@ -41,6 +42,7 @@ export function setWorld(spec, others = []) {
 
   const clock = { now: () => world.now, schedule: () => () => undefined };
   const production = new Production(clock);
+  const peak = new Peak();
   const cache = {
     list: async ({ kind }, { selector = {} } = {}) => ({
       items: [...world.others, ...world.apps.values()].filter(
@@ -87,6 +89,8 @@ export function setWorld(spec, others = []) {
         signal,
         scripts,
         production,
+        peak,
+        sources: world.sources,
         selector: new Selector(scripts),
         syncPeriodMs: 30_000,
       };

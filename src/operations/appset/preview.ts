@@ -5,6 +5,7 @@ import { systemClock as clock } from '../../base/clock.ts';
 import type { KubeClient } from '../../clients/kube/client.ts';
 import { decide, type Decision } from '../../controllers/fleet/sets/decide.ts';
 import { observe } from '../../controllers/fleet/sets/observe.ts';
+import { Peak } from '../../controllers/fleet/sets/peak.ts';
 import { Production } from '../../controllers/fleet/sets/production.ts';
 import type { Candidate } from '../../controllers/fleet/sets/snapshot.ts';
 import { Selector } from '../../domain/diff/selector.ts';
@@ -30,6 +31,7 @@ export async function previewSet(client: KubeClient, given: ApplicationSet): Pro
       scripts,
       selector: new Selector(scripts),
       production: new Production(clock),
+      peak: new Peak(),
       syncPeriodMs: Infinity,
     });
 

@@ -11,7 +11,7 @@ const RETRY_MS = 60_000;
 
 export class Answers {
   readonly #clock: Clock;
-  readonly #kept = new Map<string, { answer: Answer; expiresAt: number }>();
+  readonly #kept = new Map<string, { answer: Answer; askedAt: number; expiresAt: number }>();
   readonly #used = new Set<string>();
   #roundAt = 0;
 
@@ -24,13 +24,18 @@ export class Answers {
     return [...this.#used].reduce((first, key) => Math.min(first, this.#kept.get(key)?.expiresAt ?? first), Infinity);
   }
 
-  /** Within one round, one question has one answer. */
-  beginRound(): void {
+  /** When the oldest answer that the last round used was asked for. */
+  get askedAt(): number {
+    return [...this.#used].reduce((first, key) => Math.min(first, this.#kept.get(key)?.askedAt ?? first), Infinity);
+  }
+
+  /** Within one round, one question has one answer. None that was asked for before `since` will do. */
+  beginRound(since = -Infinity): void {
     this.#roundAt = this.#clock.now();
 
-    for (const [key, { expiresAt }] of this.#kept) {
+    for (const [key, { askedAt, expiresAt }] of this.#kept) {
       const isOver = expiresAt <= this.#roundAt || expiresAt === Infinity;
-      if (isOver && !this.#used.has(key)) this.#kept.delete(key);
+      if (askedAt < since || (isOver && !this.#used.has(key))) this.#kept.delete(key);
     }
 
     this.#used.clear();
@@ -44,10 +49,11 @@ export class Answers {
     this.#used.add(key);
     if (known && known.expiresAt > this.#roundAt) return known.answer;
 
-    const answer = await ask(known?.answer.ok ? this.#roundAt - periodMs / 2 : this.#roundAt);
+    const askedAt = known?.answer.ok ? this.#roundAt - periodMs / 2 : this.#roundAt;
+    const answer = await ask(askedAt);
     const keptMs = answer.ok ? periodMs : Math.min(periodMs, RETRY_MS);
 
-    this.#kept.set(key, { answer, expiresAt: this.#clock.now() + keptMs });
+    this.#kept.set(key, { answer, askedAt, expiresAt: this.#clock.now() + keptMs });
     return answer;
   }
 }

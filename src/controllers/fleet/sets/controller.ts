@@ -13,6 +13,7 @@ import { FREEZE_WATCH } from '../../../runtime/freezes.ts';
 import { CREDENTIALS } from '../ordering/resolve.ts';
 import type { FleetSettings } from '../settings.ts';
 import { SetPass } from './pass.ts';
+import { Peak } from './peak.ts';
 import { Production } from './production.ts';
 
 /** A pass may wait long for a generator. Were slots scarce, one dead server would fill them. */
@@ -26,7 +27,7 @@ export function applicationSetController(settings: FleetSettings): Controller<Ap
 
   const scripts = new Scripts();
   const selector = new Selector(scripts);
-  const memories = new Map<string, { production: Production; reportedAt: number }>();
+  const memories = new Map<string, { production: Production; peak: Peak; reportedAt: number }>();
 
   return {
     name: 'applicationset',
@@ -60,12 +61,15 @@ export function applicationSetController(settings: FleetSettings): Controller<Ap
 
       if (deletionTimestamp) return (await pass.tearDown()) ? {} : { wakeAt: clock.now() + syncPeriodMs };
 
-      const kept = SET_REFRESH_ANNOTATION in annotations ? undefined : memories.get(keyOf(set.metadata));
-      const memory = kept ?? { production: new Production(clock), reportedAt: 0 };
+      const kept = memories.get(keyOf(set.metadata));
+      const memory =
+        kept && !(SET_REFRESH_ANNOTATION in annotations)
+          ? kept
+          : { production: new Production(clock), peak: kept?.peak ?? new Peak(), reportedAt: 0 };
       memories.set(keyOf(set.metadata), memory);
 
-      const { production } = memory;
-      const tools = { cache, live, clock, signal, sources, scripts, selector, production, syncPeriodMs };
+      const { production, peak } = memory;
+      const tools = { cache, live, clock, signal, sources, scripts, selector, production, peak, syncPeriodMs };
       const wakeAt = await pass.maintain(tools, memory);
 
       return wakeAt === Infinity ? {} : { wakeAt };

@@ -142,11 +142,44 @@ describe('the grace period', () => {
   });
 
   test('small losses meanwhile do not prolong it', async () => {
-    const world = await settled(['a', 'b', 'c', 'd', 'e']);
-    const { wakeAt } = await world.generate('a', 'b');
+    const world = await settled(['a', 'b']);
+    const { wakeAt } = await world.generate('x', 'y', 'z');
 
     world.now += MINUTE;
-    expect(await world.generate('a')).toMatchObject({ done: ['delete b'], wakeAt });
+    expect(await world.generate('x', 'y')).toMatchObject({ done: ['delete z'], wakeAt });
+  });
+
+  test('losses that come one by one count together, until a period has gone by', async () => {
+    const names = ['a', 'b', 'c', 'd', 'e', 'f'];
+    const [quick, slow] = [await settled(names), await settled(names)];
+    quick.now += 60 * MINUTE;
+
+    while (names.length > 1) {
+      names.pop();
+      slow.now += 6 * MINUTE;
+      for (const world of [quick, slow]) await world.generate(...names);
+    }
+
+    expect([...quick.apps.keys()]).toEqual(['a', 'b', 'c']);
+    expect([...slow.apps.keys()]).toEqual(['a']);
+  });
+
+  test.each([
+    [[{ name: 'a' }], []],
+    [[], ['delete a']],
+  ])('a generator whose answer is kept for longer is asked again at its end, and says %j', async (answer, done) => {
+    const git = { repoURL: 'https://git.example.com/apps.git', revision: 'main', directories: [{ path: '*' }] };
+    const world = setWorld({ generators: [{ git: { ...git, requeueAfterSeconds: 1800 } }] });
+    const answers = [[{ name: 'a' }], [], answer];
+    world.sources = { browse: async () => ({ ok: true, value: answers.shift() }) };
+
+    await world.pass();
+    world.now += 30 * MINUTE;
+    world.now = (await world.pass()).wakeAt;
+
+    expect((await world.pass()).done).toEqual(done);
+    await world.pass();
+    expect(answers).toEqual([]);
   });
 
   test('time in which the generators failed does not count', async () => {

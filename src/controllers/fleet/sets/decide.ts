@@ -69,7 +69,7 @@ function write({ candidates }: Snapshot, { changes, problems, waits }: Decision)
 }
 
 function prune(snapshot: Snapshot, decision: Decision, now: number): void {
-  const { set, candidates, owned, graceMs, freezes } = snapshot;
+  const { set, candidates, owned, graceMs, askedAt, freezes } = snapshot;
 
   const generated = new Set(candidates.map((candidate) => candidate.generated.metadata.name));
   const unwanted = owned.filter(({ metadata }) => !generated.has(metadata.name));
@@ -78,10 +78,11 @@ function prune(snapshot: Snapshot, decision: Decision, now: number): void {
 
   const hold = holdOn(snapshot, doomed, owned.length - unwanted.length, now);
   const heldUntil = (hold?.since ?? -Infinity) + graceMs;
-  const held = new Set(now < heldUntil ? hold?.names : []);
+  const isHeld = Math.min(now, askedAt) < heldUntil;
+  const held = new Set(isHeld ? hold?.names : []);
 
   decision.hold = hold;
-  decision.wakeAt = now < heldUntil ? heldUntil : undefined;
+  decision.wakeAt = isHeld ? heldUntil : undefined;
 
   for (const app of doomed) {
     if (hold && held.has(app.metadata.name)) decision.waits.push({ app, action: 'delete', message: hold.message });

@@ -17,14 +17,15 @@ export const HELD_CONDITION = 'DeletionHeld';
 
 /** `doomed` are no longer generated, and `staying` counts the set's other Applications. */
 export function holdOn(snapshot: Snapshot, doomed: Application[], staying: number, now: number): Hold | undefined {
-  const { set, graceMs, candidates } = snapshot;
+  const { set, graceMs, candidates, peak } = snapshot;
   const earlier = recordedHold(set);
 
   const all = doomed.map(({ metadata }) => metadata.name);
   const stillHeld = all.filter((name) => earlier.names.has(name));
 
   // Those that are held stay so even when their replacements have made the set larger.
-  const isDrastic = all.length - stillHeld.length > staying;
+  const newlyLost = all.length - stillHeld.length;
+  const isDrastic = newlyLost > staying || (newlyLost > 0 && candidates.length < peak / 2);
   const names = isDrastic ? all : stillHeld;
   if (names.length === 0 || graceMs === 0) return undefined;
 

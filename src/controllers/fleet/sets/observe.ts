@@ -17,7 +17,9 @@ import type { LocalContext } from '../generators/local.ts';
 import { Pace } from '../generators/pace.ts';
 import { CREDENTIALS } from '../ordering/resolve.ts';
 import { graceOf } from './check.ts';
+import { recordedHold } from './grace.ts';
 import { withIgnoredFields } from './ignored.ts';
+import type { Peak } from './peak.ts';
 import { nothing, type Product, type Production } from './production.ts';
 import type { Candidate, Snapshot } from './snapshot.ts';
 import { patchBetween, updated } from './update.ts';
@@ -25,6 +27,7 @@ import { patchBetween, updated } from './update.ts';
 export interface Tools extends Pick<LocalContext, 'live' | 'clock' | 'signal' | 'sources' | 'scripts'> {
   cache: Reader;
   production: Production;
+  peak: Peak;
   selector: Selector;
   syncPeriodMs: number;
 }
@@ -37,16 +40,18 @@ interface Surroundings extends ProjectContext, Pick<LocalContext, 'clusters' | '
 const comparisons = new WeakMap<Application, { live: Application; target: Application }>();
 
 export async function observe(set: ApplicationSet, tools: Tools): Promise<Snapshot> {
-  const { cache, signal } = tools;
+  const { cache, clock, signal, peak } = tools;
   const { namespace = '' } = set.metadata;
 
   const surroundings = await readSurroundings(cache, namespace);
   const grace = graceOf(set);
-  const produced = grace.ok ? await produce(set, surroundings, tools) : nothing('InvalidSpec', grace.problem);
+  const produced = grace.ok
+    ? await produce(set, grace.value, surroundings, tools)
+    : nothing('InvalidSpec', grace.problem);
 
   // Generators may take long, so the Applications are read after them.
   const listing = await cache.list(applicationKind, { namespace });
-  const { apps, gaps, staleAt } = listing.outdated === undefined ? produced : unsure(listing.outdated);
+  const { apps, gaps, staleAt, askedAt } = listing.outdated === undefined ? produced : unsure(listing.outdated);
 
   const stored = new Map(listing.items.map((app) => [app.metadata.name, app]));
   const objectionTo = objections(surroundings, listing);
@@ -63,12 +68,16 @@ export async function observe(set: ApplicationSet, tools: Tools): Promise<Snapsh
     candidates.push({ generated, live, target });
   }
 
+  const graceMs = grace.ok ? grace.value : 0;
+
   return {
     set,
-    graceMs: grace.ok ? grace.value : 0,
+    graceMs,
     candidates,
     gaps,
     staleAt,
+    askedAt,
+    peak: gaps.length > 0 ? apps.length : peak.note(apps.length, clock.now(), graceMs),
     owned: listing.items.filter((app) => isControlledBy(app, set)),
     clusters: surroundings.clusters,
     freezes: await readFreezes(cache, [namespace]),
@@ -95,7 +104,12 @@ async function readSurroundings(cache: Reader, namespace: string): Promise<Surro
   };
 }
 
-async function produce(set: ApplicationSet, surroundings: Surroundings, tools: Tools): Promise<Product> {
+async function produce(
+  set: ApplicationSet,
+  graceMs: number,
+  surroundings: Surroundings,
+  tools: Tools,
+): Promise<Product> {
   const { clusters, secrets, configMaps, outdated } = surroundings;
   const { live, clock, signal, sources, scripts, production, syncPeriodMs } = tools;
   if (outdated !== undefined) return unsure(outdated);
@@ -103,7 +117,10 @@ async function produce(set: ApplicationSet, surroundings: Surroundings, tools: T
   const goTemplate = set.spec.goTemplate ?? false;
   const context = { set, goTemplate, clusters, secrets, configMaps, live, clock, signal, sources, scripts };
 
-  return production.produce(context, syncPeriodMs);
+  // An answer can be kept for longer than a grace period, so at its end every generator is asked again.
+  const heldUntil = (recordedHold(set).since ?? Infinity) + graceMs;
+
+  return production.produce(context, syncPeriodMs, clock.now() >= heldUntil ? heldUntil : -Infinity);
 }
 
 function unsure(outdated: string): Product {

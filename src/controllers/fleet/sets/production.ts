@@ -8,6 +8,7 @@ import { Answers } from '../generators/answers.ts';
 import type { Asking } from '../generators/ask.ts';
 import { Pace } from '../generators/pace.ts';
 import { runGenerators, type Run } from '../generators/run.ts';
+import { byName } from '../ordering/decide.ts';
 import { recipeOf } from './check.ts';
 import { renderApplication } from './render.ts';
 import type { Problem } from './snapshot.ts';
@@ -19,9 +20,11 @@ export interface Product {
   gaps: Problem[];
   /** When a generator is next to be asked. */
   staleAt: number;
+  /** No answer that they rest on is older. */
+  askedAt: number;
 }
 
-type Made = Omit<Product, 'staleAt'>;
+type Made = Pick<Product, 'apps' | 'gaps'>;
 
 const MAX_APPLICATIONS = 5000;
 const MAX_MIB = 64;
@@ -36,20 +39,23 @@ export class Production {
     this.#answers = new Answers(clock);
   }
 
-  /** While nothing has changed, it gives the very same objects. It rejects only when it is interrupted. */
-  async produce(context: Asking['context'], syncPeriodMs: number): Promise<Product> {
+  /**
+   * While nothing has changed, it gives the very same objects. It uses no answer from before `since`, and rejects only
+   * when it is interrupted.
+   */
+  async produce(context: Asking['context'], syncPeriodMs: number, since: number): Promise<Product> {
     const { set, clusters, signal } = context;
     const { generation } = set.metadata;
     const last = this.#last;
 
     const isAsBefore = last && last.generation === generation && areSame(last.clusters, clusters);
-    if (isAsBefore && this.#clock.now() < last.product.staleAt) return last.product;
+    if (isAsBefore && this.#clock.now() < last.product.staleAt && last.product.askedAt >= since) return last.product;
 
     this.#last = undefined;
-    this.#answers.beginRound();
+    this.#answers.beginRound(since);
 
     const made = await make(set, { context, syncPeriodMs, answers: this.#answers, pace: new Pace(signal) });
-    const product = { ...made, staleAt: this.#answers.expiresAt };
+    const product = { ...made, staleAt: this.#answers.expiresAt, askedAt: this.#answers.askedAt };
 
     this.#last = { generation, clusters, product };
     return product;
@@ -57,7 +63,7 @@ export class Production {
 }
 
 export function nothing(reason: Problem['reason'], message: string): Product {
-  return { apps: [], gaps: [{ reason, message }], staleAt: Infinity };
+  return { apps: [], gaps: [{ reason, message }], staleAt: Infinity, askedAt: Infinity };
 }
 
 async function make(set: ApplicationSet, tools: Omit<Run, 'dialect'>): Promise<Made> {
@@ -110,9 +116,7 @@ function withoutNamesakes({ apps, gaps }: Made): Made {
     }));
 
   return {
-    apps: apps
-      .filter(({ metadata }) => counts.get(metadata.name) === 1)
-      .sort((left, right) => (left.metadata.name < right.metadata.name ? -1 : 1)),
+    apps: apps.filter(({ metadata }) => counts.get(metadata.name) === 1).sort(byName),
     gaps: [...gaps, ...repeats],
   };
 }

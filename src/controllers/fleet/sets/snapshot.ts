@@ -37,6 +37,10 @@ export interface Snapshot {
   gaps: Problem[];
   /** When a generator is next to be asked. */
   staleAt: number;
+  /** No answer that the candidates rest on is older. */
+  askedAt: number;
+  /** The most candidates that there have been within the last grace period. */
+  peak: number;
   /** The Applications that the set controls. */
   owned: Application[];
   clusters: NamedCluster[];

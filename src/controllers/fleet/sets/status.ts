@@ -4,6 +4,7 @@ import type { ApplicationSet, SetCondition, SetMember, SetStatus } from '../../.
 import { applicationKind, type Application } from '../../../api/application.ts';
 import { timestamp, type KubeObject } from '../../../api/object.ts';
 import { shortened } from '../../../domain/text.ts';
+import { byName } from '../ordering/decide.ts';
 import type { RollingDecision } from '../rolling-sync/decide.ts';
 import { HELD_CONDITION, type Hold } from './grace.ts';
 import type { Problem } from './snapshot.ts';
@@ -45,7 +46,7 @@ export function statusOf(set: ApplicationSet, findings: Findings, now: number): 
     conditions,
     health: healthOf(conditions),
     resources: owned
-      .toSorted((left, right) => (left.metadata.name < right.metadata.name ? -1 : 1))
+      .toSorted(byName)
       .filter(({ metadata }, index) => index < LISTED_APPLICATIONS || held.has(metadata.name))
       .map((app) => memberOf(app, held)),
     resourcesCount: owned.length,

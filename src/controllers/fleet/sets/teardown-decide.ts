@@ -14,8 +14,9 @@ interface Teardown {
   awaited: Application[];
 }
 
+/** An Application may still have the finalizer that deletes its resources, if the set could not or may not update it. */
 export function needsFinalizer(set: ApplicationSet): boolean {
-  return !mayDelete(set) || isReverse(set.spec.strategy);
+  return !mayDelete(set) || isReverse(set.spec.strategy) || preservesResources(set);
 }
 
 /** `unreadable` are the set's Applications that do not fit their schema. */
