@@ -6,6 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { appCommand } from '../../src/cli/app/command.ts';
 import { KubeError } from '../../src/clients/kube/errors.ts';
 import { startCommand } from '../app/okractl.ts';
+import { clusterSecret } from '../discovery/rig.ts';
 import { activeOnlyScene, HELD, worker } from './active-only-scene.ts';
 import { condition, containing, SYNCED } from './scene.ts';
 
@@ -134,4 +135,21 @@ test('`app diff` and `app manifests` agree with the controller', async () => {
 
   expect(await okractl('diff', 'web')).toMatchObject({ status: 0, stdout: '' });
   expect((await okractl('manifests', 'web')).stdout).toContain('replicas: 2');
+});
+
+test('the label counts on any Secret for the server, and not on one for another', async () => {
+  const { scene, site, hasNeverRun } = await heldWorker();
+  const label = (value) =>
+    scene.edit('Secret', 'twin', { metadata: { labels: { 'active.okra.mumo.co/shop': value } } }, scene.control);
+
+  await (await scene.site('two')).activate();
+  await hasNeverRun();
+
+  const config = { bearerToken: scene.cluster.token };
+  await scene.create(clusterSecret('twin', site.recorder.url, config, { namespace: scene.control }), scene.control);
+
+  await label('true');
+  await site.has('Deployment', 'worker', { replicas: 2 });
+  await label(null);
+  await site.has('Deployment', 'worker', { replicas: 0 });
 });

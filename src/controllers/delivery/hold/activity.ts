@@ -1,4 +1,4 @@
-// Whether a destination is a Cell's active cluster, as its Secret says now and not when the pass began.
+// Whether a destination is a Cell's active cluster, as the cluster Secrets say now and not when the pass began.
 
 import { CLUSTER_SECRETS, serverOf } from '../../../api/cluster-secret.ts';
 import { secretKind } from '../../../api/core.ts';
@@ -11,12 +11,12 @@ export async function readActivity(reader: Reader, destination: NamedCluster, ce
   const about = { cell, cluster: destination.name };
   if (!destination.secret) return { ...about, state: 'inactive' };
 
-  const { name, namespace } = destination.secret.metadata;
+  const { namespace } = destination.secret.metadata;
   const selector = { matchLabels: { ...CLUSTER_SECRETS.matchLabels, [ACTIVE_LABEL_PREFIX + cell]: 'true' } };
   const { items, outdated } = await reader.list(secretKind, { namespace, selector });
 
-  // A Secret may have been pointed at another cluster since the pass connected.
-  const isLabelled = items.some((secret) => secret.metadata.name === name && serverOf(secret) === destination.server);
+  // By server, as the gate and the Handover go: projects may each have a Secret for it, and only one gets the label.
+  const isLabelled = items.some((secret) => serverOf(secret) === destination.server);
   if (!isLabelled) return { ...about, state: 'inactive' };
 
   return outdated === undefined ? { ...about, state: 'active' } : { ...about, state: 'doubtful', doubt: outdated };
