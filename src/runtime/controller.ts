@@ -42,6 +42,8 @@ export interface Watch {
   namespace?: string;
   /** Its CRD may be missing, and then only reads of this kind fail. */
   optional?: boolean;
+  /** No pass waits for its first listing: until that is in, reads of this kind fail. */
+  unawaited?: boolean;
   /** Which of the controller's objects a change concerns. An update asks about both the old and the new object. */
   concerns: Concerns;
 }

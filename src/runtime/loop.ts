@@ -44,11 +44,14 @@ export class ControllerLoop {
     });
 
     this.#required.push(...this.#ownFeeds);
+    const unawaited: Feed[] = [];
+
     for (const watch of controller.watches) {
-      (watch.optional ? this.#optional : this.#required).push(...this.#subscribe(cache, watch));
+      const awaited = watch.optional ? this.#optional : this.#required;
+      (watch.unawaited ? unawaited : awaited).push(...this.#subscribe(cache, watch));
     }
 
-    const view = new CacheView([...this.#required, ...this.#optional]);
+    const view = new CacheView([...this.#required, ...this.#optional, ...unawaited]);
     this.#reconciler = new Reconciler(controller, view, services, (key) => this.#queue.add(key));
   }
 

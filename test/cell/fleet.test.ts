@@ -8,6 +8,8 @@ import { freezeKind } from '../../src/api/freeze.ts';
 import { handoverKind } from '../../src/api/handover.ts';
 import { ROLE_LABEL_PREFIX } from '../../src/api/labels.ts';
 import { nextStatus } from '../../src/runtime/status.ts';
+import { startRecorder } from '../delivery/recorder.ts';
+import { managementCluster } from '../support/servers.ts';
 import { cellScene } from './scene.ts';
 import { application, clusterSecret, GATE } from './simulation/fleet.ts';
 
@@ -141,4 +143,20 @@ test('a change of an Application wakes only the Cells that select it', async () 
   await change('Progressing');
   await change('Healthy');
   expect(new Set(passes)).toEqual(new Set(['web']));
+});
+
+test('while a restarted okrad is still listing Applications, no gate opens and an abort goes through', async () => {
+  const scene = await fleetScene();
+  await scene.deliver('a2', 'ready');
+  await scene.canaryAtTen({ applications: GATE });
+
+  const recorder = await startRecorder(await managementCluster());
+  recorder.stall(({ target }) => target.endsWith('/applications'));
+  await scene.whileStopped(undefined, recorder.connection);
+
+  await scene.ask('promote');
+  await scene.reaches({ message: expect.stringContaining('applications are not listed yet'), weights: 'a1=90 a2=10' });
+
+  await scene.ask('abort');
+  await scene.reaches({ weights: 'a1=100 a2=0', blocked: ['2.0.0'] });
 });

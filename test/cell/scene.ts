@@ -157,10 +157,10 @@ export async function cellScene({
     },
 
     /** Runs `meanwhile` with no controllers, and then starts ones that remember nothing. */
-    async whileStopped(meanwhile = async () => {}) {
+    async whileStopped(meanwhile = async () => {}, connection = undefined) {
       await running.stop();
       await meanwhile();
-      running = await startControllers(controllers(), { namespace });
+      running = await startControllers(controllers(), { namespace, connection });
     },
   };
 

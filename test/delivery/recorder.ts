@@ -10,6 +10,7 @@ export async function startRecorder(cluster) {
   const agent = new Agent({ ca: cluster.ca, keepAlive: true });
   const requests = [];
   let isLost = (_request) => false;
+  let isStalled = (_request) => false;
 
   const server = createServer((incoming, outgoing) => {
     const { pathname, searchParams } = new URL(incoming.url, cluster.url);
@@ -20,6 +21,7 @@ export async function startRecorder(cluster) {
       query: Object.fromEntries(searchParams),
     };
     requests.push(request);
+    if (isStalled(request)) return;
 
     const headers = { ...incoming.headers, host: new URL(cluster.url).host };
     const upstream = forward(cluster.url + incoming.url, { method: incoming.method, headers, agent }, (answer) => {
@@ -56,6 +58,11 @@ export async function startRecorder(cluster) {
     /** The server carries out the requests that match, and its answers never arrive. */
     loseAnswers(matches) {
       isLost = matches;
+    },
+
+    /** The requests that match are neither carried out nor answered. */
+    stall(matches) {
+      isStalled = matches;
     },
 
     /** Refuses every connection from now on. */

@@ -80,7 +80,8 @@ export function cellController({ analysis, controlNamespace }: CellSettings): Co
   return {
     name: 'cell',
     kind: cellKind,
-    watches: [...WATCHES, { kind: applicationKind, concerns: cellsSelecting, optional: true }],
+    // Listing them all can take long after a restart, and an abort needs none.
+    watches: [...WATCHES, { kind: applicationKind, concerns: cellsSelecting, optional: true, unawaited: true }],
     access: ACCESS,
     concurrency: 16,
     errorPhase: 'Degraded',
