@@ -218,3 +218,17 @@ test('a name that does not fit in a label is refused', () => {
 
   expect([named('x'.repeat(63)), named('x'.repeat(64))]).toEqual([undefined, 'InvalidName']);
 });
+
+test('a cluster that loses its Secret before it got the label gives way to the next eligible one', () => {
+  const world = midway().addCluster('c').want(['b', 'c']).run().unregister('b');
+
+  world.clusters.a.jobs = 0;
+  expect(world.want(['b', 'c'], ['a', 'b', 'c']).run().active()).toEqual(['c']);
+});
+
+test('an active cluster that loses its Secret stays so, and status names a way out that works', () => {
+  const world = established().want(['a', 'b']).run().unregister('a').run();
+  expect([world.active(), world.report.message]).toEqual([[], expect.stringContaining('backends out of the Cell')]);
+
+  expect(world.want(['b'], ['b']).run().force('a').run().active()).toEqual(['b']);
+});

@@ -54,7 +54,10 @@ export function chooseHolder(situation: Situation, record: HandoverRecord): Hand
     const secret = secretNamed(situation, holder.cluster);
     const isLost = secret !== undefined && (isConfirmedGone(secret) || !isSamePlace(holder, placeOf(secret)));
 
-    if (!isLost && (eligible.includes(holder.cluster) || !successor)) {
+    // One that was merely chosen has started nothing, so another need not wait for its Secret to come back.
+    const isFit = eligible.includes(holder.cluster) && (secret !== undefined || holder.stage !== 'chosen');
+
+    if (!isLost && (isFit || !successor)) {
       return secret ? { ...record, holder: { ...holder, ...placeOf(secret) } } : record;
     }
   }

@@ -4,6 +4,7 @@ import type { HandoverRecord, Holder, Release } from '../../api/handover-record.
 import type { Handover } from '../../api/handover.ts';
 import { ACTIVE_LABEL_PREFIX } from '../../api/labels.ts';
 import type { Report } from '../../api/status.ts';
+import { firstFew } from '../../domain/text.ts';
 import { formatDuration } from '../../lang/duration.ts';
 import { awaitedBystanders, quietMsFor } from './releases.ts';
 import { cellOf, isFenced, othersReleasing, secretFor, secretNamed, sightingOf, type Situation } from './situation.ts';
@@ -74,12 +75,14 @@ function holderWaits(situation: Situation, record: HandoverRecord): Wait[] {
   }
 
   if (!secretNamed(situation, holder.cluster)) {
-    return [stalled('SecretMissing', `Secret ${holder.cluster} is missing, and cannot carry the label; restore it`)];
+    const remedy = "restore it, or take the cluster's backends out of the Cell so that another can take over";
+    return [stalled('SecretMissing', `Secret ${holder.cluster} is missing, and cannot carry the label; ${remedy}`)];
   }
   if (holder.stage === 'labelled' || othersReleasing(record).length > 0) return [];
 
   const awaited = awaitedBystanders(situation, record).map(({ metadata }) => metadata.name);
-  const doing = awaited.length > 0 ? `checking that nothing runs in ${listed(awaited)}` : 'labelling its Secret';
+  const doing =
+    awaited.length > 0 ? `checking that nothing runs in ${firstFew(awaited, MAX_NAMED)}` : 'labelling its Secret';
   return [waiting('Activating', doing)];
 }
 
@@ -112,12 +115,13 @@ function releaseWait(situation: Situation, release: Release): Wait {
     }
 
     case 'running': {
+      const work = firstFew(sighting.work, MAX_NAMED);
       const label = ACTIVE_LABEL_PREFIX + cellOf(situation);
       const remedy =
         `workloads are held when their Application syncs (with Argo CD, template on ${label}), ` +
         `and the rest must finish or be deleted; to go on regardless, run ${force}`;
 
-      return waiting('WorkRunning', `waiting for cluster ${cluster}, where ${listed(sighting.work)}; ${remedy}`);
+      return waiting('WorkRunning', `waiting for cluster ${cluster}, where ${work}; ${remedy}`);
     }
   }
 }
@@ -129,11 +133,6 @@ function scopeOf({ handover: { metadata } }: Situation): string {
 /** The rest of a URL could hold a password. */
 function hostOf(server = ''): string {
   return URL.canParse(server) ? new URL(server).host : 'the same server';
-}
-
-function listed(entries: string[]): string {
-  const more = entries.length > MAX_NAMED ? ` (and ${entries.length - MAX_NAMED} more)` : '';
-  return entries.slice(0, MAX_NAMED).join(', ') + more;
 }
 
 function waiting(reason: string, message: string): Wait {

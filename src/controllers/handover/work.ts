@@ -3,8 +3,8 @@
 
 import type { KubeObject, OwnerReference } from '../../api/object.ts';
 import { describeResource, refOf } from '../../api/resource.ts';
-import { isHeld } from '../../domain/application/active-only.ts';
-import { childOf, isList } from '../../domain/diff/tree.ts';
+import { hasJobEnded, isHeld } from '../../domain/application/active-only.ts';
+import { textAt } from '../../domain/health/fields.ts';
 
 export interface ClusterContents {
   /** The workloads and Pods that carry the label. */
@@ -49,28 +49,19 @@ export function unfinishedWork({ labelled, earlier, neighbours }: ClusterContent
 /** Undefined if it runs nothing and will start nothing. */
 function stateOf(object: KubeObject, isChild: boolean): string | undefined {
   if (object.kind === 'Pod') {
-    const phase = childOf(childOf(object, 'status'), 'phase');
+    const phase = textAt(object, 'status', 'phase');
     if (phase === 'Succeeded' || phase === 'Failed') return undefined;
 
     return object.metadata.deletionTimestamp ? 'terminating' : 'running';
   }
 
-  if (object.kind === 'Job' && hasEnded(object)) return undefined;
+  if (object.kind === 'Job' && hasJobEnded(object)) return undefined;
 
   // Delivery does not hold a CronJob's Job, so one that is suspended is only waiting its turn in some queue.
   if (object.kind === 'Job' && isChild) return isHeld(object) ? 'suspended before its end' : 'running';
   if (isHeld(object)) return undefined;
 
   return object.kind === 'Job' || object.kind === 'CronJob' ? 'not suspended' : 'not at zero replicas';
-}
-
-function hasEnded(job: KubeObject): boolean {
-  const conditions = childOf(childOf(job, 'status'), 'conditions');
-
-  return (isList(conditions) ? conditions : []).some((condition) => {
-    const type = childOf(condition, 'type');
-    return (type === 'Complete' || type === 'Failed') && childOf(condition, 'status') === 'True';
-  });
 }
 
 function ownersOf({ metadata }: KubeObject): OwnerReference[] {

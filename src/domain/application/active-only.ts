@@ -5,6 +5,7 @@ import { ACTIVE_LABEL_PREFIX, ACTIVE_ONLY_LABEL } from '../../api/labels.ts';
 import type { KubeObject } from '../../api/object.ts';
 import { resource, type Resource } from '../../api/resource.ts';
 import { childOf } from '../diff/tree.ts';
+import { trueCondition } from '../health/fields.ts';
 
 export interface HoldableKind extends Kind<Resource> {
   /** The field of `spec` that holds it, and the value that does. */
@@ -43,6 +44,10 @@ export function isHeld(object: KubeObject): boolean {
 export function isStopped(object: KubeObject): boolean {
   const lever = holdableKindOf(object)?.lever;
   return lever !== undefined && childOf(childOf(object, 'spec'), lever.field) === lever.held;
+}
+
+export function hasJobEnded(job: KubeObject): boolean {
+  return ['Complete', 'Failed'].some((type) => trueCondition(job, type));
 }
 
 /** The Cell in whose active cluster alone it runs. */

@@ -9,8 +9,15 @@ import { parseJson } from '../../lang/json.ts';
 import type { Comparison } from '../diff/comparer.ts';
 import { FIELD_MANAGER } from '../diff/fields.ts';
 import { isMapping, type Mapping } from '../diff/tree.ts';
-import { numberAt, textAt, trueCondition, valueAt } from '../health/fields.ts';
-import { activeOnlyCellOf, HELD_ANNOTATION, HOLDABLE_KINDS, holdableKindOf, isStopped } from './active-only.ts';
+import { numberAt, textAt, valueAt } from '../health/fields.ts';
+import {
+  activeOnlyCellOf,
+  hasJobEnded,
+  HELD_ANNOTATION,
+  HOLDABLE_KINDS,
+  holdableKindOf,
+  isStopped,
+} from './active-only.ts';
 import type { Role } from './role.ts';
 import { withMarks } from './tracking.ts';
 
@@ -73,9 +80,7 @@ export function isStartedJob(live: Resource): boolean {
   if (live.kind !== 'Job' || isStopped(live)) return false;
 
   return (
-    textAt(live, 'status', 'startTime') !== '' ||
-    (numberAt(live, 'status', 'active') ?? 0) > 0 ||
-    ['Complete', 'Failed'].some((type) => trueCondition(live, type))
+    textAt(live, 'status', 'startTime') !== '' || (numberAt(live, 'status', 'active') ?? 0) > 0 || hasJobEnded(live)
   );
 }
 
