@@ -134,7 +134,14 @@ test('a Degraded Application sends traffic back until it is whole, and the third
   expect(await world.settle()).toMatchObject({ reason: 'CanaryUnstable', weights: HELD.weights, blocked: [] });
 });
 
-test.each(['progressing', 'syncing', 'syncingDegraded', 'staleDegraded', undefined])(
+test('a sync that never ends does not keep traffic on a Degraded Application', async () => {
+  const world = await atTen();
+
+  world.fleet.set('web-a2', 'syncingDegraded');
+  expect(await world.settle()).toMatchObject({ reason: 'CanaryIncomplete', weights: HELD.weights });
+});
+
+test.each(['progressing', 'syncing', 'staleDegraded', undefined])(
   'in mid-rollout an Application that is %s only holds',
   async (state) => {
     const world = await atTen();

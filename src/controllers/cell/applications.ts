@@ -3,6 +3,7 @@
 import type { ClusterApplications } from '../../api/cell-status.ts';
 import { CLUSTER_LABEL } from '../../api/labels.ts';
 import { stalenessOf } from '../../domain/application/freshness.ts';
+import { firstFew } from '../../domain/text.ts';
 import { clustersOf, findCluster, type Fleet, type Selected } from './fleet.ts';
 import type { CellRecord, Member } from './record.ts';
 import type { Situation } from './snapshot.ts';
@@ -20,14 +21,14 @@ export function applicationsWait(situation: Situation, record: CellRecord, membe
   return problem === undefined ? undefined : waiting(AWAITING_APPLICATIONS, problem);
 }
 
-/** Only a fresh status is bad news: during a sync, or after an edit, it is about to change. */
+/** It counts during a sync too, which may be retried for ever. An unanswered edit or refresh is over in a moment. */
 export function degradedApplication({ fleet }: Situation, members: Member[]): string | undefined {
   for (const cluster of clustersOf(members)) {
     for (const selected of applicationsIn(fleet, cluster)) {
       if (!('application' in selected)) continue;
 
       const { status, message } = selected.application.status?.health ?? {};
-      if (status === 'Degraded' && !stalenessOf(selected.application)) {
+      if (status === 'Degraded' && stalenessOf(selected.application)?.reason !== 'Unanswered') {
         return `Application ${selected.name} of cluster ${cluster} is Degraded${message ? ` (${message})` : ''}`;
       }
     }
@@ -98,13 +99,13 @@ function shortfall(situation: Situation, record: CellRecord, clusters: string[])
   const parts: string[] = [];
 
   if (short.length > 0) {
-    parts.push(`${some(short)}, needs ${needed}${why}; check what creates them, and spec.applications`);
+    parts.push(`${firstFew(short, MAX_NAMED)}, needs ${needed}${why}; check what creates them, and spec.applications`);
   }
 
   if (flawed[0]) {
-    const names = some(flawed.map(({ name, flaw }) => `${name} (${flaw})`));
+    const named = flawed.map(({ name, flaw }) => `${name} (${flaw})`);
     const look = `okractl app get ${flawed[0].name} -n ${cell.metadata.namespace ?? ''}`;
-    parts.push(`waiting for Applications to be Synced and Healthy: ${names}; see \`${look}\``);
+    parts.push(`waiting for Applications to be Synced and Healthy: ${firstFew(named, MAX_NAMED)}; see \`${look}\``);
   }
 
   return parts.length > 0 ? parts.join('; ') : undefined;
@@ -143,9 +144,4 @@ function flawOf(selected: Selected): string | undefined {
   const flaws = new Set(states.filter((state) => state !== 'Synced' && state !== 'Healthy'));
 
   return sync?.status === 'Synced' && health?.status === 'Healthy' ? undefined : [...flaws].join(' and ');
-}
-
-function some(items: string[]): string {
-  const rest = items.length - MAX_NAMED;
-  return `${items.slice(0, MAX_NAMED).join(', ')}${rest > 0 ? ` and ${rest} more` : ''}`;
 }

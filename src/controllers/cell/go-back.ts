@@ -83,7 +83,9 @@ export function rollback(situation: Situation, record: CellRecord, { force }: Ce
   const asked = retreatIfReady(situation, { ...record, rollbackSince: situation.now });
   const wait = asked.rollbackSince === undefined ? undefined : retreatWait(situation, asked);
 
-  return wait?.phase === 'Degraded'
-    ? refuse(wait.message)
-    : accept({ record: asked, message: wait?.message ?? message });
+  if (wait?.phase !== 'Degraded') return accept({ record: asked, message: wait?.message ?? message });
+
+  // A retired cluster may have lost its Applications, and gets them back only while something waits for it.
+  const pin = target.version === undefined ? '' : `; spec.version: ${target.version} goes back once it is healthy`;
+  return refuse(wait.message + pin);
 }

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { servingFleet } from '../../../test/cell/simulation/world.ts';
 import { albConfigKind } from '../../api/alb-config.ts';
 import { cellKind } from '../../api/cell.ts';
+import { secretKind } from '../../api/core.ts';
 import { handoverKind } from '../../api/handover.ts';
 import { CLUSTER_LABEL } from '../../api/labels.ts';
 import { isControlledBy } from '../../api/object.ts';
@@ -146,4 +147,26 @@ test('a stable version that names no cluster is not Healthy', async () => {
 
   world.fleet.answer({ active: 'a1' });
   expect((await world.settle()).message).toContain('no backend of 1.0.0 names its cluster');
+});
+
+test('a cluster that has kept the active label after spec.handover was removed does not retire', async () => {
+  const world = await active();
+  const label = (value) =>
+    world.store.patch(secretKind, { name: 'a1' }, { metadata: { labels: { 'active.okra.mumo.co/web': value } } });
+
+  label('true');
+  world.edit({ handover: null, steps: [] }).add('a2').fleet.deliver('a2');
+
+  expect(await world.wait('6m')).toMatchObject({
+    weights: 'a2=100',
+    clusters: { safeToDelete: [] },
+    message: expect.stringContaining(
+      'until spec.handover moves the label active.okra.mumo.co/web, or you remove it: a1',
+    ),
+  });
+  expect(world.fleet.roles()).toBe('a1=draining a2=stable');
+
+  label(null);
+  expect((await world.settle()).clusters.safeToDelete).toEqual(['a1']);
+  expect(world.fleet.roles()).toBe('a1=retired a2=stable');
 });

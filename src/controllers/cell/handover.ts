@@ -6,9 +6,11 @@ import { handoverKind, type Handover } from '../../api/handover.ts';
 import { typeOf } from '../../api/kind.ts';
 import { CLUSTER_LABEL } from '../../api/labels.ts';
 import { controlledBy, controllerOf, isControlledBy } from '../../api/object.ts';
+import { isActiveFor } from '../../domain/application/active-only.ts';
 import { labelValueFrom } from '../../domain/fitted-names.ts';
+import { trueCondition } from '../../domain/health/fields.ts';
 import type { Child } from './children.ts';
-import { clustersOf, secretNameOf } from './fleet.ts';
+import { clustersOf, findCluster, secretNameOf } from './fleet.ts';
 import { attachedMembers, titleOf, type CellRecord, type Member, type Release } from './record.ts';
 import type { Replacement } from './replacement.ts';
 import type { Situation } from './snapshot.ts';
@@ -71,17 +73,20 @@ export function handoverWait(situation: Situation, record: CellRecord): Wait | u
   }
 
   const isDone = active !== undefined && spec.eligible.includes(active) && releasing.length === 0;
-  if (isDone && hasCondition(handover, 'Ready')) return undefined;
+  if (isDone && trueCondition(handover, 'Ready')) return undefined;
 
-  return hasCondition(handover, 'Stalled')
+  return trueCondition(handover, 'Stalled')
     ? { ...waiting(AWAITING_HANDOVER, `${title}: ${message}`), stalled: true }
     : progressing(`${title}: ${message}`);
 }
 
 /** Whether work that must not run twice may run in this cluster. `maybe` while the Handover is behind, or unknown. */
 export function hasActiveWork(situation: Situation, record: CellRecord, cluster: string): 'yes' | 'maybe' | 'no' {
-  const { settings, fleet } = situation;
+  const { cell, settings, fleet } = situation;
   const { active, releasing = [] } = fleet.handover?.status ?? {};
+
+  // The label outlives its Handover, and so does the work.
+  if (isActiveFor(cell.metadata.name, findCluster(fleet, cluster)?.secret)) return 'yes';
 
   const isIt = (name: string): boolean => name === secretNameOf(fleet, cluster) || labelValueFrom(name) === cluster;
   if (releasing.some(isIt) || (active !== undefined && isIt(active))) return 'yes';
@@ -89,7 +94,7 @@ export function hasActiveWork(situation: Situation, record: CellRecord, cluster:
 
   // A status that only reports an error names no cluster, and that does not mean that none is active.
   const handover = currentHandover(situation, record);
-  const isTold = handover && (active !== undefined || releasing.length > 0 || hasCondition(handover, 'Ready'));
+  const isTold = handover && (active !== undefined || releasing.length > 0 || trueCondition(handover, 'Ready'));
 
   return isTold ? 'no' : 'maybe';
 }
@@ -141,8 +146,4 @@ function wantedSpec({ fleet, catalog }: Situation, record: CellRecord, stable: R
   const isAsBefore = spec && isDeepStrictEqual(spec.eligible.toSorted(), eligible.toSorted());
 
   return { ...spec, clusters: [...clusters].sort(), eligible: isAsBefore ? spec.eligible : eligible };
-}
-
-function hasCondition({ status }: Handover, type: 'Ready' | 'Stalled'): boolean {
-  return status?.conditions?.some((condition) => condition.type === type && condition.status === 'True') ?? false;
 }

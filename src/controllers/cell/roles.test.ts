@@ -123,3 +123,16 @@ test('a name that no label key can hold is refused', () => {
 
   expect(readSettings(cell).problem).toContain('metadata.name is longer than 63 characters');
 });
+
+test('a rollback to an emptied cluster is refused with a remedy that brings its Applications back', async () => {
+  const world = await atTen();
+  await world.ask('promote').settle();
+  await world.health({ a1: 0 }).settle();
+
+  const { lastRequest } = await world.ask('rollback').settle();
+  expect(lastRequest.message).toContain('spec.version: 1.0.0 goes back once it is healthy');
+  expect(await rolesAfter(world, '5m')).toBe('a1=retired a2=stable');
+
+  expect(await rolesAfter(world.edit({ version: '1.0.0' }))).toBe('a1=candidate a2=stable');
+  expect(await rolesAfter(world.health({ a1: 2 }))).toBe('a1=stable a2=draining');
+});

@@ -3,6 +3,7 @@
 import { REQUEST_ANNOTATION, requestOn } from '../../api/cell-request.ts';
 import type { BackendStatus, CellStatus } from '../../api/cell-status.ts';
 import { experimentKind } from '../../api/experiment.ts';
+import { ACTIVE_LABEL_PREFIX } from '../../api/labels.ts';
 import { isControlledBy, type KubeObject } from '../../api/object.ts';
 import { matchesSelector } from '../../api/selector.ts';
 import type { CommonStatus, Report } from '../../api/status.ts';
@@ -46,6 +47,10 @@ export function describeCell(situation: Situation, record: CellRecord, headline:
     ? 'okrad cannot see every router and Service (its log says why)'
     : 'another rule, record or default action forwards there';
 
+  const release = situation.settings.handover
+    ? 'the handover is complete'
+    : `spec.handover moves the label ${ACTIVE_LABEL_PREFIX}${situation.cell.metadata.name}, or you remove it`;
+
   const unsaid = [handover?.message, freezeWait(situation)?.message].filter(
     (note) => note !== undefined && !headline.message.includes(note),
   );
@@ -58,7 +63,7 @@ export function describeCell(situation: Situation, record: CellRecord, headline:
     ...(untried.length > 0 && canaryWeight(record) > 0 ? [`no traffic yet: ${untried.join(', ')}`] : []),
     ...(clusters.safeToDelete.length > 0 ? [`safe to delete: ${clusters.safeToDelete.join(', ')}`] : []),
     ...(stillUsed.length > 0 ? [`not safe to delete while ${obstacle}: ${stillUsed.join(', ')}`] : []),
-    ...(stillActive.length > 0 ? [`not safe to delete until the handover is complete: ${stillActive.join(', ')}`] : []),
+    ...(stillActive.length > 0 ? [`not safe to delete until ${release}: ${stillActive.join(', ')}`] : []),
     ...(skipped.length > 0 ? [`status.skipped names ${skipped.map(({ name }) => name).join(', ')}`] : []),
     ...(request?.ok === false ? [`the annotation ${REQUEST_ANNOTATION} is not a request: ${request.problem}`] : []),
     fightNote(situation, record),

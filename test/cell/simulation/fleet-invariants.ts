@@ -28,8 +28,8 @@ export function checkFleet({ snapshot, decision, cached, now, seen }) {
 
 const appsIn = (cached, cluster) => cached(applicationKind).filter(({ spec }) => spec.destination.name === cluster);
 
-const isFresh = ({ spec, status }) =>
-  !status.operationState && isDeepStrictEqual(status.sync.comparedTo.source, spec.source);
+const isOfItsSpec = ({ spec, status }) => isDeepStrictEqual(status.sync.comparedTo.source, spec.source);
+const isFresh = (app) => !app.status.operationState && isOfItsSpec(app);
 
 function applicationsHoldTheCanary({ spec, before, after, cached, seen }) {
   if (!spec.applications || !after.rollout) return;
@@ -64,7 +64,7 @@ function degradedMeansBack({ spec, before, after, cached, seen, isSuspended }) {
     !after.rollout?.members.some((member) => member.id === id && member.gone) &&
     !after.idle.some((member) => member.id === id && member.gone) &&
     cached(secretKind).some(({ metadata }) => metadata.name === cluster) &&
-    appsIn(cached, cluster).some((app) => isFresh(app) && app.status.health.status === 'Degraded');
+    appsIn(cached, cluster).some((app) => isOfItsSpec(app) && app.status.health.status === 'Degraded');
   if (!before.rollout.members.some(isDegraded)) return;
 
   seen.add('degraded');
