@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { arnOf } from '../../test/cell/simulation/balancer.ts';
+import { clusterSecret } from '../../test/cell/simulation/fleet.ts';
 import { serving } from '../../test/cell/simulation/world.ts';
 import { albConfigKind } from '../api/alb-config.ts';
 import { awsBindingKind } from '../api/aws-binding.ts';
@@ -219,4 +220,19 @@ test('an active label that has outlived its Handover is still a no', async () =>
   expect(await objections(world, 'a1')).toContain(
     'InUse Secret argocd/a1: it marks the cluster as active for Cell jobs',
   );
+});
+
+test("a Handover knows a cluster by its Secret's name, and is heard when the backends use the other", async () => {
+  const world = await swapped();
+  world.store.create(secretKind, clusterSecret('cluster-0a1b', 'a1'));
+  handingOver(world, { releases: [{ cluster: 'cluster-0a1b', token: '7' }] });
+
+  expect(await objections(world, 'a1')).toMatch(/^InUse Handover argocd\/jobs: .* releasing the work of Cell jobs/);
+});
+
+test('the name of its Secret does not pass a serving cluster off as gone', async () => {
+  const world = await swapped();
+  world.store.create(secretKind, clusterSecret('cluster-0a2b', 'a2'));
+
+  expect(await objections(world, 'cluster-0a2b', { ignoreNotFound: true })).toContain('its backends call it a2');
 });

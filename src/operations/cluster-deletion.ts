@@ -8,11 +8,13 @@ import { keyOf, type KubeObject } from '../api/object.ts';
 import { matchesSelector } from '../api/selector.ts';
 import { nearest } from '../base/suggest.ts';
 import type { Reader } from '../clients/kube/access.ts';
+import { hasActiveWork } from '../controllers/cell/handover.ts';
 import { readSettings } from '../controllers/cell/settings.ts';
 import type { CellFields } from '../controllers/cell/status.ts';
 import { labelValueFrom, objectNameFrom } from '../controllers/discovery/names.ts';
 import { foresee } from './cell/foresight.ts';
 import { stalenessOf } from './cell/standing.ts';
+import { namesOf, secretsCalled } from './cluster-aliases.ts';
 import { backendsOf, clusterNames, mentions, namelessInUse, readUsage, routesTo, type Usage } from './cluster-usage.ts';
 import { workIn } from './handover/cluster-work.ts';
 
@@ -48,6 +50,7 @@ export async function judgeDeletion(reader: Reader, question: Question, now: num
   const { cluster, ignoreUnselected } = question;
   const usage = await readUsage(reader);
   const backends = backendsOf(usage, cluster);
+  const secrets = await secretsCalled(reader, cluster);
 
   const retiredBy: string[] = [];
   const obstacles: Obstacle[] = [];
@@ -66,13 +69,13 @@ export async function judgeDeletion(reader: Reader, question: Question, now: num
   }
 
   obstacles.push(...routerObstacles(usage, cluster, obstacles));
-  for (const { reason, object, message } of await workIn(reader, cluster)) {
+  for (const { reason, object, message } of await workIn(reader, cluster, secrets)) {
     obstacles.push(obstacle(reason, object, message));
   }
   if (!ignoreUnselected) obstacles.push(...unselected(usage, backends));
 
   const isUnknown = backends.length + retiredBy.length + obstacles.length === 0;
-  if (isUnknown) obstacles.push(...doubtsOfName(usage, question));
+  if (isUnknown) obstacles.push(...doubtsOfName(usage, question, secrets.flatMap(namesOf)));
   obstacles.push(...(await namelessObstacles(reader, usage, now)));
 
   const safe = obstacles.length === 0;
@@ -112,7 +115,9 @@ async function stanceOf(
   if (isSafeBy(fields) && isSafeBy(cell.status)) return 'retired';
 
   if (own.length > 0 && !isSafeBy(fields)) {
-    const why = fields.handover?.complete === false ? 'the handover is not complete' : 'a router leads to it';
+    const { grounds } = decision;
+    const hasWork = grounds && hasActiveWork(grounds.situation, grounds.record, cluster) !== 'no';
+    const why = hasWork ? 'the handover is not complete' : 'a router leads to it';
     return obstacle('InUse', cell, `retired here, but ${why}`);
   }
 
@@ -169,8 +174,11 @@ function unselected({ cells }: Usage, backends: KubeObject[]): Obstacle[] {
 }
 
 /** Nothing bears the name. That is a typing mistake until someone says otherwise. */
-function doubtsOfName(usage: Usage, { cluster, ignoreNotFound }: Question): Obstacle[] {
+function doubtsOfName(usage: Usage, { cluster, ignoreNotFound }: Question, aliases: string[]): Obstacle[] {
   const names = clusterNames(usage);
+
+  const alias = names.find((name) => aliases.includes(name));
+  if (alias !== undefined) return [{ reason: 'NotFound', message: `its backends call it ${alias}; ask for that` }];
 
   const discovered = labelValueFrom(objectNameFrom(cluster));
   if (names.includes(discovered)) {

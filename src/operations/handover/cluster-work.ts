@@ -1,7 +1,6 @@
 // Whether a cluster runs a Cell's active-only work, or is still releasing it.
 
-import { CLUSTER_SECRETS } from '../../api/cluster-secret.ts';
-import { secretKind, type Secret } from '../../api/core.ts';
+import type { Secret } from '../../api/core.ts';
 import { recordOn } from '../../api/handover-record.ts';
 import { handoverKind, type Handover } from '../../api/handover.ts';
 import type { KubeObject } from '../../api/object.ts';
@@ -17,24 +16,23 @@ export interface Finding {
   message: string;
 }
 
-/** In any namespace. `cluster` is as in the label of its backends. */
-export async function workIn(reader: Reader, cluster: string): Promise<Finding[]> {
-  const isMeant = (name: string): boolean => name === cluster || labelValueFrom(name) === cluster;
-  const [{ items, invalid }, secrets] = await Promise.all([listHandovers(reader, {}), readableSecrets(reader)]);
+/** In any namespace. `cluster` is as in the label of its backends, and `secrets` are those that it may mean. */
+export async function workIn(reader: Reader, cluster: string, secrets: Secret[]): Promise<Finding[]> {
+  const isMeant = (name: string): boolean =>
+    name === cluster || labelValueFrom(name) === cluster || secrets.some(({ metadata }) => metadata.name === name);
+  const { items, invalid } = await listHandovers(reader, {});
 
   const byHandovers = items.flatMap((handover) => findingsIn(handover, isMeant));
   const isTold = ({ metadata }: Secret, { cell }: Duty): boolean =>
     byHandovers.some(({ object }) => object.metadata.name === cell && object.metadata.namespace === metadata.namespace);
 
   // The label outlives its Handover, and so does the work.
-  const bySecrets = secrets
-    .filter(({ metadata }) => isMeant(metadata.name))
-    .flatMap((secret): Finding[] => {
-      const duties = dutiesOf(secret, []).filter((duty) => isAboutWork(duty) && !isTold(secret, duty));
-      const message = `it marks the cluster as ${describeDuties(duties)}; if that Cell has no Handover, remove the mark`;
+  const bySecrets = secrets.flatMap((secret): Finding[] => {
+    const duties = dutiesOf(secret, []).filter((duty) => isAboutWork(duty) && !isTold(secret, duty));
+    const message = `it marks the cluster as ${describeDuties(duties)}; if that Cell has no Handover, remove the mark`;
 
-      return duties.length > 0 ? [{ reason: 'InUse', object: secret, message }] : [];
-    });
+    return duties.length > 0 ? [{ reason: 'InUse', object: secret, message }] : [];
+  });
 
   const unreadable = invalid
     .filter(({ object }) => mentions(object, cluster))
@@ -82,11 +80,6 @@ function findingsIn(handover: Handover, isMeant: (name: string) => boolean): Fin
 
 function listHandovers(reader: Reader, query: Query): Promise<Listing<Handover>> {
   return reader.list(handoverKind, query).catch(noneIf(isKindMissing));
-}
-
-/** A job that guards a deletion need not be trusted with every cluster's credentials. */
-async function readableSecrets(reader: Reader): Promise<Secret[]> {
-  return (await reader.list(secretKind, { selector: CLUSTER_SECRETS }).catch(noneIf(isForbidden))).items;
 }
 
 function noneIf(isExpected: (error: unknown) => boolean): (error: unknown) => Listing<never> {
