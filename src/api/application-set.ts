@@ -78,7 +78,7 @@ const member = z.object({
   requiresPruning: z.boolean().optional().describe('It is no longer generated, and its deletion waits.'),
 });
 
-const status = z.object({
+export const setStatus = z.object({
   conditions: z
     .array(condition)
     .optional()
@@ -89,11 +89,11 @@ const status = z.object({
   applicationStatus: applicationStatus.optional(),
 });
 
-const schema = kubeObject.extend({ spec: applicationSetSpec, status: status.optional() });
+const schema = kubeObject.extend({ spec: applicationSetSpec, status: setStatus.optional() });
 
 export type ApplicationSet = z.infer<typeof schema>;
 export type ApplicationSetSpec = z.infer<typeof applicationSetSpec>;
-export type SetStatus = z.infer<typeof status>;
+export type SetStatus = z.infer<typeof setStatus>;
 export type SetCondition = z.infer<typeof condition>;
 export type SetMember = z.infer<typeof member>;
 

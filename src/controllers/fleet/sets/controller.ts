@@ -1,10 +1,14 @@
 // The ApplicationSet controller: what it watches, and what it keeps for each set. pass.ts has the pass.
 
-import * as z from 'zod';
-import { applicationSetKind, SET_REFRESH_ANNOTATION, type ApplicationSet } from '../../../api/application-set.ts';
+import {
+  applicationSetKind,
+  SET_REFRESH_ANNOTATION,
+  setStatus,
+  type ApplicationSet,
+} from '../../../api/application-set.ts';
 import { applicationKind } from '../../../api/application.ts';
 import { configMapKind, secretKind } from '../../../api/core.ts';
-import { keyOf, timestamp, type RawObject } from '../../../api/object.ts';
+import { keyOf, type RawObject } from '../../../api/object.ts';
 import { projectKind } from '../../../api/project.ts';
 import { Selector } from '../../../domain/diff/selector.ts';
 import { Scripts } from '../../../lang/scripts/scripts.ts';
@@ -15,11 +19,10 @@ import type { FleetSettings } from '../settings.ts';
 import { SetPass } from './pass.ts';
 import { Peak } from './peak.ts';
 import { Production } from './production.ts';
+import { refusedStatus } from './status.ts';
 
 /** A pass may wait long for a generator. Were slots scarce, one dead server would fill them. */
 const CONCURRENCY = 10_000;
-
-const healthIn = z.object({ health: z.object({ message: z.string() }) });
 
 export function applicationSetController(settings: FleetSettings): Controller<ApplicationSet> {
   const { controlNamespace, syncPeriodMs, sources } = settings;
@@ -82,10 +85,8 @@ export function applicationSetController(settings: FleetSettings): Controller<Ap
 }
 
 async function refuse({ metadata, status }: RawObject, message: string, { write, clock }: Context): Promise<void> {
-  if (healthIn.safeParse(status).data?.health.message === message) return;
+  const earlier = setStatus.safeParse(status).data ?? {};
+  const refused = refusedStatus(earlier, message, clock.now());
 
-  const lastTransitionTime = timestamp(clock.now());
-  const conditions = [{ type: 'ErrorOccurred', status: 'True', reason: 'InvalidSpec', message, lastTransitionTime }];
-
-  await write.setStatus(applicationSetKind, metadata, { conditions, health: { status: 'Degraded', message } });
+  if (refused.health?.message !== earlier.health?.message) await write.setStatus(applicationSetKind, metadata, refused);
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { clusterSecret, list, setWorld } from '../../../../test/fleet/sets-world.ts';
 import { CASCADE_FINALIZER } from '../../../api/application.ts';
+import { refusedStatus } from './status.ts';
 import { decideTeardown } from './teardown-decide.ts';
 
 const MINUTE = 60_000;
@@ -131,6 +132,17 @@ describe('the grace period', () => {
 
     expect((await world.generate('x', 'y', 'z')).done).toEqual(['create x', 'create y', 'create z']);
     expect((await world.pass()).done).toEqual([]);
+  });
+
+  test('it outlasts a spec that does not fit the schema, and starts again', async () => {
+    const world = await settled(['a', 'b']);
+    await world.generate('x', 'y', 'z');
+
+    world.now += 5 * MINUTE;
+    world.set = { ...world.set, status: refusedStatus(world.set.status, 'spec.template: is missing', world.now) };
+
+    expect(world.set.status.health).toEqual({ status: 'Degraded', message: 'spec.template: is missing' });
+    expect(await world.pass()).toMatchObject({ done: [], wakeAt: world.now + 5 * MINUTE });
   });
 
   test('an empty result does not inherit the time that a smaller loss has waited', async () => {

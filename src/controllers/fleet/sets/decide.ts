@@ -10,7 +10,7 @@ import { successions } from './succession.ts';
 import { isCascade, patchBetween } from './update.ts';
 
 /** An Application that is to be deleted later, or made again once it has gone. */
-export interface Wait {
+interface Wait {
   app: Application;
   action: 'create' | 'delete';
   message: string;

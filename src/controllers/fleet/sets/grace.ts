@@ -46,14 +46,17 @@ export function holdOn(snapshot: Snapshot, doomed: Application[], staying: numbe
 }
 
 /** For a pass that cannot tell what is generated. */
-export function interruptedHold(set: ApplicationSet): Hold | undefined {
+export function interruptedHold(set: Pick<ApplicationSet, 'status'>): Hold | undefined {
   const names = [...recordedHold(set).names];
   const message = 'the grace period starts again when the generators give a whole result';
 
   return names.length > 0 ? { names, since: undefined, message } : undefined;
 }
 
-export function recordedHold({ status }: ApplicationSet): { names: Set<string>; since: number | undefined } {
+export function recordedHold({ status }: Pick<ApplicationSet, 'status'>): {
+  names: Set<string>;
+  since: number | undefined;
+} {
   const condition = status?.conditions?.find(({ type }) => type === HELD_CONDITION);
   const marked = condition && status?.resources?.filter(({ requiresPruning }) => requiresPruning);
   const since = condition?.status === 'True' ? Date.parse(condition.lastTransitionTime ?? '') : NaN;

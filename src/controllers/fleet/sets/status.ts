@@ -6,7 +6,7 @@ import { timestamp, type KubeObject } from '../../../api/object.ts';
 import { shortened } from '../../../domain/text.ts';
 import { byName } from '../ordering/decide.ts';
 import type { RollingDecision } from '../rolling-sync/decide.ts';
-import { HELD_CONDITION, type Hold } from './grace.ts';
+import { HELD_CONDITION, interruptedHold, type Hold } from './grace.ts';
 import type { Problem } from './snapshot.ts';
 
 export interface Findings {
@@ -26,7 +26,7 @@ const BEFORE_PARAMETERS = ['InvalidSpec', 'ApplicationGenerationFromParamsError'
 
 const [group, version] = applicationKind.apiVersion.split('/');
 
-export function statusOf(set: ApplicationSet, findings: Findings, now: number): SetStatus {
+export function statusOf(set: Pick<ApplicationSet, 'status'>, findings: Findings, now: number): SetStatus {
   const { owned, hold, rolling } = findings;
   const held = new Set(hold?.names);
 
@@ -52,6 +52,18 @@ export function statusOf(set: ApplicationSet, findings: Findings, now: number): 
     resourcesCount: owned.length,
     applicationStatus: rolling?.applicationStatus,
   };
+}
+
+/** For a set that does not fit its schema. The rest of its status stays, since that records what is held. */
+export function refusedStatus(earlier: SetStatus, message: string, now: number): SetStatus {
+  const findings = { owned: [], waits: [], problems: [{ reason: 'InvalidSpec', message }] satisfies Problem[] };
+  const { conditions, health } = statusOf(
+    { status: earlier },
+    { ...findings, hold: interruptedHold({ status: earlier }) },
+    now,
+  );
+
+  return { ...earlier, conditions, health };
 }
 
 export function someNames(apps: KubeObject[]): string {
