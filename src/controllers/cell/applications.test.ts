@@ -229,13 +229,49 @@ test('a cluster that joins the stable version waits too, unless no other can ser
   expect((await world.health({ a1: 0, b1: 0 }).settle()).weights).toBe('a1=0 b1=0 c1=100');
 });
 
-test('going back waits for no Application', async () => {
+test('going back during the drain waits for no Application', async () => {
   const world = await gated({ steps: [] });
   world.add('a2').fleet.deliver('a2');
   await world.settle();
 
-  world.fleet.set('web-a1', 'outOfSync');
+  world.fleet.set('web-a1', 'progressing');
   expect((await world.ask('rollback').settle()).weights).toBe(HELD.weights);
+});
+
+async function emptied() {
+  const world = await gated({ steps: [] });
+  world.add('a2').fleet.deliver('a2');
+  await world.wait('6m');
+  expect(world.fleet.roles()).toBe('a1=retired a2=stable');
+
+  world.fleet.set('web-a1', undefined);
+  return world;
+}
+
+test('a rollback to a cluster that was emptied waits for its Applications, whatever the health checks still say', async () => {
+  const world = await emptied();
+
+  expect(await world.ask('rollback').settle()).toMatchObject({
+    reason: 'AwaitingRollback',
+    weights: 'a1=0 a2=100',
+    message: expect.stringContaining('cluster a1 has no matching Application'),
+  });
+  expect(world.fleet.roles()).toBe('a1=candidate a2=stable');
+
+  world.fleet.set('web-a1', 'progressing');
+  expect(await world.settle()).toMatchObject({
+    weights: 'a1=0 a2=100',
+    message: expect.stringContaining('web-a1 is not running yet'),
+  });
+
+  world.fleet.set('web-a1', 'outOfSync');
+  expect((await world.settle()).weights).toBe('a1=100 a2=0');
+});
+
+test('a forced rollback does not wait for them', async () => {
+  const world = await emptied();
+
+  expect((await world.ask('rollback', { force: true }).settle()).weights).toBe('a1=100 a2=0');
 });
 
 test.each(['applications', 'handover'])('outside the control namespace %s is refused by name', async (field) => {

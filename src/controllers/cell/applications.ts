@@ -1,7 +1,8 @@
 // The Applications gate: a new cluster gets traffic only once all that it should run is there, synced and healthy.
 
 import type { ClusterApplications } from '../../api/cell-status.ts';
-import { CLUSTER_LABEL } from '../../api/labels.ts';
+import type { Cell } from '../../api/cell.ts';
+import { CLUSTER_LABEL, ROLE_LABEL_PREFIX } from '../../api/labels.ts';
 import { stalenessOf } from '../../domain/application/freshness.ts';
 import { firstFew } from '../../domain/text.ts';
 import { clustersOf, findCluster, type Fleet, type Selected } from './fleet.ts';
@@ -35,6 +36,40 @@ export function degradedApplication({ fleet }: Situation, members: Member[]): st
   }
 
   return undefined;
+}
+
+/**
+ * A cluster may have lost its Applications when it retired, and a router's health checks take a while to show that.
+ * This asks far less than the gate, since going back must depend neither on Git nor on what okrad cannot see.
+ */
+export function emptiedCluster({ cell, fleet, settings }: Situation, members: Member[]): string | undefined {
+  if (!settings.applications || doubtOf(fleet) !== undefined) return undefined;
+
+  for (const cluster of clustersOf(members)) {
+    const secret = findCluster(fleet, cluster)?.secret;
+    if (!secret || secret.metadata.labels?.[ROLE_LABEL_PREFIX + cell.metadata.name] === 'draining') continue;
+
+    const found = applicationsIn(fleet, cluster);
+    if (found.length === 0) return `cluster ${cluster} has no matching Application`;
+
+    const absent = found.find(isAbsent);
+    if (absent) return `Application ${absent.name} is not running yet; see ${lookAt(cell, absent.name)}`;
+  }
+
+  return undefined;
+}
+
+function isAbsent(selected: Selected): boolean {
+  if (!('application' in selected)) return false;
+
+  const { metadata, status } = selected.application;
+  const health = status?.health?.status ?? 'Missing';
+
+  return metadata.deletionTimestamp !== undefined || health === 'Missing' || health === 'Progressing';
+}
+
+function lookAt({ metadata }: Cell, application: string): string {
+  return `\`okractl app get ${application} -n ${metadata.namespace ?? ''}\``;
 }
 
 /** For status. Undefined when there is no gate, or nothing is known. */
@@ -104,8 +139,8 @@ function shortfall(situation: Situation, record: CellRecord, clusters: string[])
 
   if (flawed[0]) {
     const named = flawed.map(({ name, flaw }) => `${name} (${flaw})`);
-    const look = `okractl app get ${flawed[0].name} -n ${cell.metadata.namespace ?? ''}`;
-    parts.push(`waiting for Applications to be Synced and Healthy: ${firstFew(named, MAX_NAMED)}; see \`${look}\``);
+    const look = lookAt(cell, flawed[0].name);
+    parts.push(`waiting for Applications to be Synced and Healthy: ${firstFew(named, MAX_NAMED)}; see ${look}`);
   }
 
   return parts.length > 0 ? parts.join('; ') : undefined;

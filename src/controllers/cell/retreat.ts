@@ -1,6 +1,7 @@
 // Going back to an older version with no steps: a rollback, `spec.version` below stable, or the loss of stable.
 
 import { formatDuration } from '../../lang/duration.ts';
+import { emptiedCluster } from './applications.ts';
 import { block, isBlocked } from './blocklist.ts';
 import { maxAttached } from './capacity.ts';
 import { presentMembers, toIdle } from './members.ts';
@@ -91,7 +92,7 @@ export function retreatIfReady(situation: Situation, record: CellRecord): CellRe
 
   const candidates = attachableTargets(situation, current);
   const target = firstAlive(situation, candidates);
-  if (target && isHealthyEnough(situation, current, retreat, target)) {
+  if (target && isHealthyEnough(situation, current, retreat, target) && !emptiness(situation, retreat, target)) {
     return retreatTo(situation, current, retreat.cause, target, 'urgent');
   }
 
@@ -123,6 +124,16 @@ function isHealthyEnough(situation: Situation, record: CellRecord, { cause }: Re
 
   const healthy = countHealthy(situation, target.members);
   return healthy > 0 && (cause === 'fallback' || healthy * 2 >= countServing(situation, record));
+}
+
+/** A backend with no healthy target gets no weight. And with the stable version gone, there is nothing to lose. */
+function emptiness(situation: Situation, { cause }: Retreat, { members }: Release): string | undefined {
+  if (cause === 'fallback') return undefined;
+
+  return emptiedCluster(
+    situation,
+    members.filter((member) => healthyTargets(situation.router, member) !== 0),
+  );
 }
 
 function countServing(situation: Situation, record: CellRecord): number {
@@ -177,6 +188,12 @@ export function retreatWait(situation: Situation, record: CellRecord): Wait | un
   if (retreat.cause === 'fallback' && router.reading && !router.reading.healthyTargets) {
     const lost = `${titleOf(record.stable ?? {})} has no backends left, and the health of ${titleOf(target)} is unknown`;
     return degraded('StableLost', `${lost}, so weights hold; bring them back, or ${force}`);
+  }
+
+  const empty = alive && emptiness(situation, retreat, alive);
+  if (empty !== undefined) {
+    const message = `going back to ${titleOf(target)} once its Applications are back: ${empty}; ${force}`;
+    return { ...waiting('AwaitingRollback', message), until };
   }
 
   if (alive?.members.some((member) => healthyTargets(router, member) === undefined)) {
