@@ -46,6 +46,7 @@ test('the Cell is not Healthy, and the old cluster neither safe nor retired, unt
   const stages = [
     [() => {}, 'waiting for okrad to act on Handover web'],
     [() => world.fleet.answer({ active: 'a2', releasing: ['a1'] }), 'Handover web: a Job still runs'],
+    [() => world.fleet.answer({ active: 'a2' }, 'reconciling'), 'Handover web: a Job still runs'],
     [() => world.fleet.answer({}, 'reconciling'), 'Handover web: a Job still runs'],
   ];
 

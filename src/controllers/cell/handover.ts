@@ -80,7 +80,7 @@ export function handoverWait(situation: Situation, record: CellRecord): Wait | u
     : progressing(`${title}: ${message}`);
 }
 
-/** Whether work that must not run twice may run in this cluster. `maybe` while the Handover is behind, or unknown. */
+/** Whether work that must not run twice may run in this cluster. `maybe` until the handover is known to be complete. */
 export function hasActiveWork(situation: Situation, record: CellRecord, cluster: string): 'yes' | 'maybe' | 'no' {
   const { cell, settings, fleet } = situation;
   const { active, releasing = [] } = fleet.handover?.status ?? {};
@@ -92,11 +92,9 @@ export function hasActiveWork(situation: Situation, record: CellRecord, cluster:
   if (releasing.some(isIt) || (active !== undefined && isIt(active))) return 'yes';
   if (!settings.handover) return 'no';
 
-  // A status that only reports an error names no cluster, and that does not mean that none is active.
+  // Until it is Ready, it may still be looking for work in clusters that it does not name.
   const handover = currentHandover(situation, record);
-  const isTold = handover && (active !== undefined || releasing.length > 0 || trueCondition(handover, 'Ready'));
-
-  return isTold ? 'no' : 'maybe';
+  return handover && trueCondition(handover, 'Ready') ? 'no' : 'maybe';
 }
 
 export function summarizeHandover(situation: Situation, record: CellRecord): HandoverSummary | undefined {
