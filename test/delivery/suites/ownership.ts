@@ -182,6 +182,21 @@ export function ownershipSuite(newScene) {
     await expect.poll(async () => (await scene.live('Job', 'migrate'))?.metadata.finalizers).toBeUndefined();
   });
 
+  test('nor does one whose status had yet to name that hook', async () => {
+    const scene = await newScene();
+    await scene.push([job('migrate', { hook: 'PreSync' }), configMap('settings')]);
+    await scene.createApp({ automated: {} });
+    await scene.appears('Job', 'migrate');
+
+    await scene.whileStopped(async () => {
+      await scene.editApp({ status: { resources: null, operationState: { syncResult: { resources: null } } } });
+      await scene.deleteApp();
+    });
+
+    await gone(scene);
+    await expect.poll(async () => (await scene.live('Job', 'migrate'))?.metadata.finalizers).toBeUndefined();
+  });
+
   test('a project refuses a source, a destination and a kind by name, and nothing is applied', async () => {
     const scene = await newScene();
     await scene.push([configMap('settings'), namespaceNamed(`${scene.namespace}-new`)]);

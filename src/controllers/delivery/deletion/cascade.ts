@@ -1,6 +1,7 @@
 // Deletes an Application's resources, with its hooks before and after, and then lets the Application go.
 
 import { DELETION_APPROVED_ANNOTATION, type Application } from '../../../api/application.ts';
+import { FINALIZER } from '../../../api/labels.ts';
 import { keyOf } from '../../../api/object.ts';
 import { describeResource, resourceKey } from '../../../api/resource.ts';
 import { readOptions } from '../../../domain/application/options.ts';
@@ -76,9 +77,9 @@ async function hooksStage(visit: Visit, type: DeleteHookType): Promise<Finding |
   return undefined;
 }
 
-/** Status does not name delete hooks, so only the sources say which kinds to look for. */
+/** Status names neither delete hooks nor one that has only just been created, so the sources must say what to look for. */
 async function hooksIn({ ledger, targets, scene, cluster, surveyor, context }: Visit): Promise<Present[]> {
-  if (ledger.finalizers.some(isForDeleteHooks)) {
+  if (ledger.finalizers.some((name) => name === FINALIZER || isForDeleteHooks(name))) {
     const { target } = await targets.current(scene, cluster, context.wake);
     if (target.ok) await surveyor.look(target.value.rendering);
   }
