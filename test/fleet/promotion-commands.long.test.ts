@@ -69,6 +69,11 @@ test('a person pauses, resumes, aborts, retries and approves a Promotion, and wa
   );
   expect(status).toBe(0);
   expect(await scene.version('prod')).toBe('2');
+
+  expect(await okractl('promote promotion release --stage production')).toMatchObject({
+    status: 1,
+    stderr: containing('it has ended already, as Succeeded'),
+  });
 });
 
 test('fleet sync writes nothing in a dry run or a freeze, syncs when forced, and then skips what is there', async () => {
@@ -87,12 +92,17 @@ test('fleet sync writes nothing in a dry run or a freeze, syncs when forced, and
   });
   expect(await scene.okractl(`${SYNC},env=test`)).toMatchObject({
     status: 1,
-    stderr: containing('matches no Application of project default'),
+    stderr: containing(`matches no Application of project default in namespace ${scene.control}`),
   });
   expect(await scene.app('dev')).toEqual(before);
 
   await freeze(scene);
   expect(await scene.okractl(SYNC)).toMatchObject({ status: 1, stderr: expect.stringMatching(/a holiday.*--force/) });
+  expect(await scene.okractl(`${SYNC} --dry-run`)).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/dev +Due/),
+    stderr: expect.stringMatching(/Warning: .*a holiday/),
+  });
   expect(await scene.version('dev')).toBe('1');
 
   expect(await scene.okractl(`${SYNC} --force --max-update 1`)).toMatchObject({

@@ -1,6 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { freezeKind } from '../../src/api/freeze.ts';
+import { typeOf } from '../../src/api/kind.ts';
 import { appsetCommand } from '../../src/cli/appset/command.ts';
 import { formatYaml } from '../../src/lang/yaml.ts';
 import { startCommand } from '../app/okractl.ts';
@@ -93,4 +95,50 @@ test('a mistake ends a command with its cause', async () => {
   const twice = file({ generators: listOf('a', 'a') });
   expect(await okractl('generate', twice)).toMatchObject(failure('2 results have the name a'));
   expect(await okractl('create', twice, '--wait')).toMatchObject(failure('2 results have the name a'));
+});
+
+test('generate and get say that the generators give nothing, and a namespace with no clusters is suspected', async () => {
+  const { scene, okractl, file } = await start();
+  const suspicion = `the likely cause is its namespace, ${scene.control}`;
+  const toGreen = { generators: listOf('a'), template: templateOf({ destination: { name: 'green' } }) };
+  const empty = { generators: [{ clusters: { selector: { matchLabels: { env: 'prod' } } } }] };
+
+  expect(await okractl('generate', file(toGreen))).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(suspicion),
+  });
+  expect((await okractl('generate', file(empty))).stderr).toContain(suspicion);
+
+  await scene.addCluster('blue');
+  expect(await okractl('generate', file(toGreen))).toMatchObject({
+    status: 1,
+    stderr: expect.not.stringContaining(suspicion),
+  });
+  expect(await okractl('generate', file(empty))).toMatchObject({
+    status: 0,
+    stderr: 'Warning: ApplicationSet shop: the generators give nothing, so the set makes no Application\n',
+  });
+
+  await okractl('create', file(empty), '--wait');
+  expect((await okractl('get', 'shop')).stdout).toMatch(/Health: +Healthy\nMessage: +the generators give nothing/);
+});
+
+test('delete warns of a freeze before it asks, if workloads would go, and then goes on', async () => {
+  const { scene, okractl, file } = await start();
+  await okractl('create', file({ generators: listOf('a'), syncPolicy: {} }), '--wait');
+  await okractl('create', file({ generators: listOf('b') }, 'preserving'), '--wait');
+  expect((await okractl('delete', 'shop')).stderr).not.toContain('Warning');
+
+  await scene.client.create(freezeKind, {
+    ...typeOf(freezeKind),
+    metadata: { name: 'holiday', namespace: scene.control },
+    spec: { reason: 'a holiday' },
+  });
+
+  expect((await okractl('delete', 'preserving')).stderr).not.toContain('Warning');
+  expect(await okractl('delete', 'shop')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/Warning: .*removes its workloads.*a holiday[^]*--yes/),
+  });
+  expect(await okractl('delete', 'shop', '-y')).toMatchObject({ status: 0 });
 });

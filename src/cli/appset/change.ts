@@ -2,23 +2,26 @@
 
 import type { Command } from 'commander';
 import { applicationSetKind, mayDelete, type ApplicationSet } from '../../api/application-set.ts';
-import { applicationKind } from '../../api/application.ts';
+import { applicationKind, type Application } from '../../api/application.ts';
 import { isControlledBy } from '../../api/object.ts';
 import type { KubeClient } from '../../clients/kube/client.ts';
 import { againOnConflict } from '../../clients/kube/conflicts.ts';
+import { preservesResources } from '../../controllers/fleet/sets/decide.ts';
 import { someNames } from '../../controllers/fleet/sets/status.ts';
 import { needsFinalizer } from '../../controllers/fleet/sets/teardown-decide.ts';
 import { isCascade } from '../../controllers/fleet/sets/update.ts';
+import { frozenBy } from '../../domain/freeze.ts';
 import { previewSet } from '../../operations/appset/preview.ts';
 import { readSet, saveSet, untilDeleted, untilUpToDate } from '../../operations/appset/store.ts';
 import { setFinalizer } from '../../runtime/finalizer.ts';
+import { readFreezes } from '../../runtime/freezes.ts';
 import { requireConsent } from '../app/consent.ts';
 import { tellProgress } from '../app/view.ts';
 import type { FormatFlags } from '../listing-options.ts';
-import { say } from '../listing.ts';
+import { say, warn } from '../listing.ts';
 import { printObject } from '../output.ts';
 import { withSession } from '../session.ts';
-import { failOnProblems, printPreview } from './generate.ts';
+import { printPreview, reportProblems } from './generate.ts';
 import { namedSets, setsInFiles } from './subjects.ts';
 
 interface WaitFlags {
@@ -42,7 +45,7 @@ export async function create(command: Command): Promise<void> {
         `ApplicationSet '${set.metadata.name}' ${outcome}${dryRun ? ' (dry run)' : ''}`,
       );
       if (preview && output === 'wide') printPreview(set, preview);
-      if (preview) failOnProblems(set, preview);
+      if (preview) reportProblems(set, preview);
     }
 
     for (const set of sets) {
@@ -62,7 +65,13 @@ export function remove(command: Command): Promise<void> {
     const sets: ApplicationSet[] = [];
     for (const ref of refs) sets.push(await readSet(client, ref));
 
-    for (const set of sets) tellProgress(await describeLoss(client, set));
+    for (const set of sets) {
+      const { items } = await client.list(applicationKind, { namespace: set.metadata.namespace });
+      const apps = items.filter((app) => isControlledBy(app, set));
+
+      tellProgress(describeLoss(set, apps));
+      await warnOfFreeze(client, set, apps);
+    }
     if (!yes) await requireConsent('Delete all this?', '--yes');
 
     for (const { metadata } of sets) {
@@ -85,13 +94,27 @@ export function remove(command: Command): Promise<void> {
   });
 }
 
-async function describeLoss(client: KubeClient, set: ApplicationSet): Promise<string> {
-  const { name, namespace } = set.metadata;
-  const apps = (await client.list(applicationKind, { namespace })).items.filter((app) => isControlledBy(app, set));
+function describeLoss(set: ApplicationSet, apps: Application[]): string {
+  const { name } = set.metadata;
 
   if (apps.length === 0) return `ApplicationSet ${name} has no Applications`;
   if (!mayDelete(set)) return `ApplicationSet ${name} leaves its Applications: ${someNames(apps)}`;
 
-  const cascades = apps.some(({ metadata }) => metadata.finalizers?.some(isCascade));
+  const cascades = apps.some((app) => losesResources(set, app));
   return `ApplicationSet ${name} takes along ${someNames(apps)}, ${cascades ? 'with their resources' : 'whose resources stay'}`;
+}
+
+/** Someone who may not read Freezes gets no warning. */
+async function warnOfFreeze(client: KubeClient, set: ApplicationSet, apps: Application[]): Promise<void> {
+  const { name, namespace = '' } = set.metadata;
+  const { items } = await readFreezes(client, [namespace]);
+
+  const [frozen] = apps
+    .filter((app) => losesResources(set, app))
+    .flatMap((app) => frozenBy({ items }, app, Date.now()) ?? []);
+  if (frozen) warn(`deleting ApplicationSet ${name} removes its workloads, although they are ${frozen.message}`);
+}
+
+function losesResources(set: ApplicationSet, { metadata: { finalizers = [] } }: Application): boolean {
+  return mayDelete(set) && !preservesResources(set) && finalizers.some(isCascade);
 }

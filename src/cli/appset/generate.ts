@@ -4,13 +4,14 @@ import type { Command } from 'commander';
 import type { ApplicationSet } from '../../api/application-set.ts';
 import type { Application } from '../../api/application.ts';
 import { refOf } from '../../api/resource.ts';
+import { NO_RESULTS } from '../../controllers/fleet/sets/status.ts';
 import { declaredPart, isCascade } from '../../controllers/fleet/sets/update.ts';
 import { formatYaml } from '../../lang/yaml.ts';
 import { previewSet, type Preview } from '../../operations/appset/preview.ts';
 import { setError } from '../../operations/appset/store.ts';
 import { diffText } from '../app/diff.ts';
 import type { FormatFlags } from '../listing-options.ts';
-import { printRows, say } from '../listing.ts';
+import { printRows, say, warn } from '../listing.ts';
 import { printObject } from '../output.ts';
 import { withSession } from '../session.ts';
 import { setsInFiles } from './subjects.ts';
@@ -26,7 +27,7 @@ export async function generate(command: Command): Promise<void> {
       const preview = await previewSet(client, set);
 
       if (output === 'wide') printPreview(set, preview);
-      failOnProblems(set, preview);
+      reportProblems(set, preview);
       apps.push(...preview.candidates.map(({ generated }) => withoutOwner(generated)));
     }
 
@@ -63,8 +64,12 @@ export function printPreview({ metadata }: ApplicationSet, { changes, waits, can
   );
 }
 
-export function failOnProblems({ metadata }: ApplicationSet, { problems }: Preview): void {
-  if (problems.length > 0) throw setError(metadata, problems.map(({ message }) => message).join('\n'));
+/** Throws if the set has an error. */
+export function reportProblems({ metadata }: ApplicationSet, { problems, isEmpty, suspicion }: Preview): void {
+  const causes = suspicion === undefined ? [] : [suspicion];
+
+  if (problems.length > 0) throw setError(metadata, [...problems.map(({ message }) => message), ...causes].join('\n'));
+  if (isEmpty) warn(`ApplicationSet ${metadata.name}: ${[NO_RESULTS, ...causes].join('; ')}`);
 }
 
 function destinationOf({ spec: { destination } }: Application): string {

@@ -79,6 +79,7 @@ function describe(set: ApplicationSet, showParams = false): void {
     ]),
     ['SyncPolicy:', policyOf(set)],
     ['Health:', status.health?.status ?? 'okrad has not seen it yet'],
+    ...(status.health?.message ? [['Message:', status.health.message]] : []),
   ]);
 
   const conditions = (status.conditions ?? []).map((each) => [each.type, each.status, each.message]);

@@ -9,13 +9,13 @@ import { formatDuration } from '../../lang/duration.ts';
 import { planFleetSync, syncFleet, type FleetControl, type FleetWish } from '../../operations/fleet/sync.ts';
 import { controlNamespace } from '../control-namespace.ts';
 import type { OutputFormat } from '../flags.ts';
+import { warn } from '../listing.ts';
 import { printObject } from '../output.ts';
 import { printable } from '../printable.ts';
 import type { ConnectionFlags } from '../program.ts';
 import { table } from '../table.ts';
 
 interface SyncFlags extends FleetWish {
-  dryRun?: boolean;
   timeout: number;
   output?: OutputFormat;
 }
@@ -44,6 +44,8 @@ async function run(control: FleetControl, flags: SyncFlags): Promise<void> {
   console.error(printable(`${revision} of ${repository} is ${commit}${dryRun ? '; this is a dry run' : ''}`));
 
   if (dryRun) {
+    if (plan.refusal !== undefined) warn(`without --dry-run this would be refused. ${plan.refusal}`);
+
     print(commit, plan.members, output);
     return;
   }

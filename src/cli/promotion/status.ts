@@ -34,13 +34,33 @@ export async function reportPromotion({ client, namespace }: Session, name: stri
   if (standing.outcome !== 'healthy') process.exitCode = 1;
 }
 
-function stageLines({ stages = [], applications = [] }: PromotionProgress): string[] {
+export function stageLines(progress: PromotionProgress): string[] {
+  const { stages = [], applications = [] } = progress;
   if (applications.length === 0) return [];
 
-  const rows = stages.map(({ name, phase }, index) => {
+  const rows = stages.map(({ name }, index) => {
     const own = applications.filter(({ stageIndex }) => stageIndex === index);
-    return [printable(name), phase, `${own.filter(({ state }) => state === 'Done').length}/${own.length}`];
+    return [
+      printable(name),
+      phaseAt(progress, index),
+      `${own.filter(({ state }) => state === 'Done').length}/${own.length}`,
+    ];
   });
 
   return ['', ...table([['STAGE', 'PHASE', 'DONE'], ...rows])];
+}
+
+/** Status keeps a stage's phase as it was, for a retry to go on from. */
+function phaseAt(
+  { stages = [], applications = [], currentStageIndex, outcome }: PromotionProgress,
+  index: number,
+): string {
+  const phase = stages[index]?.phase ?? '';
+  if (!outcome) return phase;
+
+  // A sync can also fail in a stage that had passed.
+  const failed = outcome.reason === 'SyncFailed' ? applications.find(({ state }) => state === 'Failed') : undefined;
+  if (index === (failed?.stageIndex ?? currentStageIndex)) return outcome.phase;
+
+  return phase === 'Progressing' ? 'Stopped' : phase;
 }

@@ -33,6 +33,8 @@ export interface FleetWish {
   maxUpdate?: MaxUpdate | undefined;
   /** Goes on under a freeze. */
   force?: boolean | undefined;
+  /** Only the plan is wanted, so a freeze is no error. */
+  dryRun?: boolean | undefined;
   username: string | undefined;
 }
 
@@ -41,6 +43,8 @@ export interface FleetPlan {
   release: Release;
   /** As they stand before any refresh. The group does not change after this. */
   members: Member[];
+  /** Why a freeze forbids it. */
+  refusal: string | undefined;
 }
 
 export interface FleetResult {
@@ -56,14 +60,16 @@ export async function planFleetSync(control: FleetControl, wish: FleetWish): Pro
   const { client, namespace } = control;
   const { project, revision, selector, prune, username } = wish;
 
-  const apps = valueOf(select(await client.list(applicationKind, { namespace }), project, selector));
+  const apps = valueOf(select(await client.list(applicationKind, { namespace }), { project, namespace }, selector));
   const repository = valueOf(repositoryOf(apps));
-  await refuseIfFrozen(control, wish, apps);
+
+  const refusal = await freezeRefusal(control, wish, apps);
+  if (refusal !== undefined && !wish.dryRun) throw new Error(refusal);
 
   const commit = await commitOf(control, apps, { repository, revision });
   const release = { repository, revision, commit, prune, asker: `okractl/${randomUUID()}`, initiatedBy: { username } };
 
-  return { wish, release, members: apps.map((app) => memberOf(app, release, { refreshed: true })) };
+  return { wish, release, refusal, members: apps.map((app) => memberOf(app, release, { refreshed: true })) };
 }
 
 /** `onLook` is called with every new look at the group. After a failure, no further sync is asked for. */
@@ -90,11 +96,12 @@ export function syncFleet(
       const giveUpAt = (stuckSince ?? Infinity) + STUCK_PATIENCE_MS;
       if ((has('Failed') && !isMoving) || now >= giveUpAt) return { outcome: 'failed', members };
 
-      await refuseIfFrozen(
+      const refusal = await freezeRefusal(
         control,
         plan.wish,
         starting.map(({ app }) => app),
       );
+      if (refusal !== undefined) throw new Error(refusal);
 
       const { wakeAt = Infinity, ...orders } = ordersFor(starting, members, now);
       const isCarriedOut = await carryOut(orders, showing(control, lookout)).then(() => true, falseOnConflict);
@@ -140,15 +147,21 @@ function showing({ client }: FleetControl, { informer }: Lookout<Application>): 
   };
 }
 
-async function refuseIfFrozen(control: FleetControl, { force }: FleetWish, apps: Application[]): Promise<void> {
-  if (force || apps.length === 0) return;
+async function freezeRefusal(
+  control: FleetControl,
+  { force }: FleetWish,
+  apps: Application[],
+): Promise<string | undefined> {
+  if (force || apps.length === 0) return undefined;
 
   const freezes = await readFreezes(control.client, [control.namespace]);
 
   for (const app of apps) {
     const frozen = frozenBy(freezes, app, systemClock.now());
-    if (frozen) throw new Error(`Application ${app.metadata.name}: ${frozen.message}; --force syncs all the same`);
+    if (frozen) return `Application ${app.metadata.name}: ${frozen.message}; --force syncs all the same`;
   }
+
+  return undefined;
 }
 
 async function commitOf(

@@ -10,9 +10,9 @@ import type { RouterObjects } from '../../controllers/cell/routers/objects.ts';
 import { namespaceProblem, readSettings, type Settings } from '../../controllers/cell/settings.ts';
 import type { Situation } from '../../controllers/cell/snapshot.ts';
 import { readStrategy } from '../../controllers/cell/strategy.ts';
-import { DEFAULT_CONTROL_NAMESPACE } from '../cell/foresight.ts';
 import { isFields, type Remark } from '../manifests/manifest.ts';
 import { verificationRemarks } from './cell-verification.ts';
+import { namespaceRemarks } from './control-namespace.ts';
 import type { Neighbours } from './neighbours.ts';
 import { errorsOf, remarkOf } from './problem.ts';
 import { configProblem } from './routers.ts';
@@ -46,19 +46,10 @@ export function cellRemarks(cell: Cell, neighbours: Neighbours): Remark[] {
   return [
     ...errorsOf(problem, cell),
     ...warnings.map((warning) => remarkOf('warning', warning, cell)),
-    ...namespaceRemarks(cell, neighbours),
+    ...namespaceRemarks(cell, neighbours, namespaceProblem),
     ...addedUpWeights(cell),
     ...routedRemarks(cell, settings.value, neighbours),
   ];
-}
-
-function namespaceRemarks(cell: Cell, { namespace, controlNamespace }: Neighbours): Remark[] {
-  const problem = namespaceProblem(cell, controlNamespace ?? DEFAULT_CONTROL_NAMESPACE);
-  if (problem === undefined || namespace === undefined) return [];
-
-  return controlNamespace === undefined
-    ? [remarkOf('warning', `${problem}. If okrad has another, give --control-namespace`, cell)]
-    : errorsOf(problem, cell);
 }
 
 function routedRemarks(cell: Cell, settings: Settings, neighbours: Neighbours): Remark[] {

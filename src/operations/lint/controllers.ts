@@ -29,6 +29,7 @@ import { checkProjectSpec } from '../../domain/project/check.ts';
 import type { Remark } from '../manifests/manifest.ts';
 import { experimentRemarks, runRemarks, templateRemarks } from './analysis.ts';
 import { cellRemarks } from './cell.ts';
+import { namespaceRemarks } from './control-namespace.ts';
 import { bindingRemarks, clusterSetRemarks, targetGroupSetRemarks } from './discovery.ts';
 import type { Neighbours } from './neighbours.ts';
 import { errorsOf, remarkOf } from './problem.ts';
@@ -54,8 +55,14 @@ export const CONTROLLER_CHECKS = [
   checkOf(cellKind, cellRemarks),
   checkOf(projectKind, projectRemarks),
   checkOf(applicationKind, (app) => errorsOf(specProblem(app.spec), app)),
-  checkOf(applicationSetKind, (set) => errorsOf(applicationSetProblem(set), set)),
-  checkOf(promotionKind, (promotion) => errorsOf(promotionProblem(promotion.spec), promotion)),
+  checkOf(applicationSetKind, (set, neighbours) => [
+    ...namespaceRemarks(set, neighbours),
+    ...errorsOf(applicationSetProblem(set), set),
+  ]),
+  checkOf(promotionKind, (promotion, neighbours) => [
+    ...namespaceRemarks(promotion, neighbours),
+    ...errorsOf(promotionProblem(promotion.spec), promotion),
+  ]),
 ];
 
 /** Its check takes only an object that fits the kind's schema. */

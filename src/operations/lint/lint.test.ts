@@ -268,3 +268,25 @@ test.each(['applications', 'handover'])("a Cell's %s is refused outside the cont
     expect(await findingsOf(text, options)).toEqual([]);
   }
 });
+
+test.each([
+  ['Promotion', 'project: shop, revision: main, stages: [{selector: env=dev}]', {}],
+  [
+    'ApplicationSet',
+    `generators: [{clusters: {}}], template: {metadata: {name: web}, spec: {project: shop,
+      source: {repoURL: "https://git.example.com/apps.git"}, destination: {name: blue}}}`,
+    { apiVersion: ARGO },
+  ],
+])('%s is refused outside the control namespace', async (kind, spec, options) => {
+  const text = object(kind, spec, options);
+  const finding = (severity) => [
+    expect.stringMatching(`${severity}.*${kind}s work only in the control namespace, argocd`),
+  ];
+
+  expect(await findingsOf(text, { namespace: 'shop', controlNamespace: 'argocd' })).toEqual(finding('error'));
+  expect(await findingsOf(text, { namespace: 'shop' })).toEqual(finding('warning'));
+
+  for (const fine of [{}, { namespace: 'argocd' }, { namespace: 'shop', controlNamespace: 'shop' }]) {
+    expect(await findingsOf(text, fine)).toEqual([]);
+  }
+});

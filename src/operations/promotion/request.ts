@@ -8,6 +8,7 @@ import { promotionKind, type Promotion } from '../../api/promotion.ts';
 import type { Reader, Writer } from '../../clients/kube/access.ts';
 import type { KubeClient } from '../../clients/kube/client.ts';
 import { againOnConflict } from '../../clients/kube/conflicts.ts';
+import { hasEnded } from '../../controllers/fleet/promotion/record.ts';
 import { formatDuration } from '../../lang/duration.ts';
 import { promotionError, readPromotion, watchPromotion } from './watch.ts';
 
@@ -73,11 +74,15 @@ export async function awaitPromotionAnswer(
   throw promotionError(ref, `${silence}. The request to ${action} stands and may yet be carried out; ${remedy(ref)}`);
 }
 
-function requestFor({ metadata, spec, status = {} }: Promotion, wish: PromotionWish): PromotionRequest {
+function requestFor(promotion: Promotion, wish: PromotionWish): PromotionRequest {
+  const { metadata, spec, status = {} } = promotion;
   const { action, stage } = wish;
   const { commit, currentStageIndex = 0, observedGeneration: generation } = status;
   const unsent = (problem: string): Error => promotionError(metadata, `${problem}; nothing was sent`);
 
+  if (action === 'promote' && status.outcome && hasEnded(promotion)) {
+    throw unsent(`it has ended already, as ${status.outcome.phase}`);
+  }
   if (wish.commit !== undefined && !commit?.startsWith(wish.commit)) {
     throw unsent(`${action} would concern ${commit ?? 'no commit'}, not ${wish.commit}`);
   }

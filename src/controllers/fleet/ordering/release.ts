@@ -35,14 +35,16 @@ export function matching(apps: Application[], project: string, selector: LabelSe
 /** Never empty. */
 export function select(
   { items, invalid }: Applications,
-  project: string,
+  { project, namespace }: { project: string; namespace: string },
   selector: LabelSelector,
 ): Result<Application[]> {
   const broken = invalid.find(({ object }) => matchesSelector(selector, object.metadata.labels));
   if (broken) return refuse(`Application ${broken.object.metadata.name} cannot be read: ${broken.problem}`);
 
   const apps = matching(items, project, selector);
-  if (apps.length === 0) return refuse(`the selector matches no Application of project ${project}`);
+  if (apps.length === 0) {
+    return refuse(`the selector matches no Application of project ${project} in namespace ${namespace}`);
+  }
 
   const automated = apps.find(isAutomated)?.metadata.name;
   if (automated === undefined) return accept(apps);

@@ -85,7 +85,7 @@ test('a failed sync ends it, and only a retry asks again', () => {
 
   expect(finish('dev', { hookSucceeds: false })).toMatchObject({
     phase: 'Failed',
-    message: containing('a hook failed'),
+    message: expect.stringMatching(/a hook failed.*retry.*change spec.revision/),
   });
   expect(world.synced()).toEqual(['dev']);
 

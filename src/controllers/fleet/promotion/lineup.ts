@@ -37,13 +37,14 @@ export function promotionProblem({ revision, stages }: PromotionSpec): string | 
 }
 
 /** Refuses if any stage is wrong, so that nothing moves which could not go all the way. */
-export function lineUp({ spec }: Promotion, applications: Applications, repository?: string): Result<Lineup> {
+export function lineUp({ metadata, spec }: Promotion, applications: Applications, repository?: string): Result<Lineup> {
+  const scope = { project: spec.project, namespace: metadata.namespace ?? '' };
   const taken = new Set<Application>();
   const apps: Application[][] = [];
 
   for (const [index, stage] of spec.stages.entries()) {
     const selector = selectorOf(stage);
-    const selected = selector.ok ? select(applications, spec.project, selector.value) : selector;
+    const selected = selector.ok ? select(applications, scope, selector.value) : selector;
     if (!selected.ok) return refuse(`spec.stages[${index}]: ${selected.problem}`);
 
     const own = selected.value.filter((app) => !taken.has(app));

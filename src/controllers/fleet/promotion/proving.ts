@@ -8,7 +8,7 @@ import { parseDuration } from '../../../lang/duration.ts';
 import { isDone, type Member } from '../ordering/decide.ts';
 import { newRun, runName, runSpecAt } from './analysis.ts';
 import { stageTitle, withStage, type PromotionRecord } from './record.ts';
-import { command, paused, progressing, waiting, type Snapshot, type Wait } from './snapshot.ts';
+import { command, paused, progressing, waiting, waysOn, type Snapshot, type Wait } from './snapshot.ts';
 
 export interface Proving {
   record: PromotionRecord;
@@ -63,7 +63,7 @@ export function analysisFailure(
   const cause = `${stageTitle(snapshot.promotion, index)}: AnalysisRun ${run.metadata.name}: ${verdict.message}`;
   const reason = verdict.kind === 'failed' ? 'AnalysisFailed' : 'AnalysisError';
 
-  return { phase: 'Failed', reason, message: `${cause}; ${command(snapshot.promotion, 'retry')} measures again` };
+  return { phase: 'Failed', reason, message: `${cause}; ${waysOn(snapshot.promotion, 'measures again')}` };
 }
 
 /** For a stage whose Applications are all done. */

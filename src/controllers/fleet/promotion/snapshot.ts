@@ -66,3 +66,8 @@ export function mistake(reason: string, message: string): Wait {
 export function command({ metadata: { name, namespace } }: Promotion, verb: string, flags = ''): string {
   return `\`okractl ${verb} promotion ${name}${namespace === 'argocd' ? '' : ` -n ${namespace ?? ''}`}${flags}\``;
 }
+
+/** How a Promotion that has failed goes on. `effect` is what a retry does. */
+export function waysOn(promotion: Promotion, effect: string): string {
+  return `${command(promotion, 'retry')} ${effect} at the same commit; for a newer one, change spec.revision`;
+}

@@ -21,7 +21,7 @@ import { memberOf, memoAfter, type Release } from '../ordering/release.ts';
 import type { Lineup } from './lineup.ts';
 import { analysisFailure, healthySince, prove, withHealthNoted } from './proving.ts';
 import { currentIndex, stageTitle, withStage, type PromotionRecord } from './record.ts';
-import { command, paused, progressing, waiting, type Snapshot, type Wait } from './snapshot.ts';
+import { command, paused, progressing, waiting, waysOn, type Snapshot, type Wait } from './snapshot.ts';
 
 export interface Step {
   record: PromotionRecord;
@@ -123,7 +123,7 @@ function syncFailure({ promotion }: Snapshot, stages: Stage[]): PromotionRecord[
     if (!failed) continue;
 
     const cause = `Application ${failed.app.metadata.name}: ${shortened(failed.standing.message, LONGEST_MESSAGE)}`;
-    const message = `${stageTitle(promotion, index)}: ${cause}; ${command(promotion, 'retry')} syncs it again`;
+    const message = `${stageTitle(promotion, index)}: ${cause}; ${waysOn(promotion, 'syncs it again')}`;
     return { phase: 'Failed', reason: 'SyncFailed', message };
   }
 

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { freeze, RollingDriver, World } from '../../../../test/fleet/promotion-world.ts';
+import { statusOf } from '../sets/status.ts';
 import { deletableNow, strategyProblem, underStrategy } from './strategy.ts';
 
 function scene(names = ['dev', 'prod'], steps = ['dev', 'prod']) {
@@ -165,6 +166,32 @@ test('with maxUpdate 0, or in no step, an Application waits for a person', () =>
     other: { step: '-1', message: 'it is in no step, so it waits for `okractl app sync other`' },
   });
   expect(world.synced()).toEqual([]);
+});
+
+test.each([
+  [['dev'], /^every step is healthy at its revision; 1 of 2 Applications matches no step, so the set never syncs it$/],
+  [['test'], /^2 of 2 Applications match no step, so the set never syncs them/],
+])('with the steps %j, the set counts the Applications that match none', (steps, message) => {
+  const { set } = scene(['dev', 'prod'], steps);
+  const { health } = statusOf({}, { owned: [], problems: [], waits: [], rolling: set.decision }, 0);
+
+  expect(health).toEqual({ status: 'Healthy', message: expect.stringMatching(message) });
+});
+
+test('a fix that waits for the retries of an older commit names the command that ends them', () => {
+  const { world, set, release } = scene();
+
+  release();
+  world.operate('dev');
+  world.edit('dev', ({ status }) => (status.operationState.retryCount = 2));
+  world.catchUp();
+  expect(set.run().dev.message).toBe('a sync is under way');
+
+  const revision = world.push();
+  world.edit('dev', ({ status }) => (status.sync.revision = revision));
+  world.catchUp();
+  set.run();
+  expect(set.decision.message).toContain('`okractl app terminate-op dev`');
 });
 
 test('a freeze holds the syncs, says so and is waited out, and an exception for the set lifts it', () => {

@@ -66,6 +66,9 @@ interface Placed extends Member {
   previous: RollingEntry | undefined;
 }
 
+/** In status, for an Application that meets no step. */
+export const NO_STEP = '-1';
+
 const LONGEST_MESSAGE = 300;
 
 export function decideRollingSync(snapshot: RollingSnapshot, now: number): RollingDecision {
@@ -99,11 +102,26 @@ export function decideRollingSync(snapshot: RollingSnapshot, now: number): Rolli
     refreshes,
     applicationStatus: told.map((member) => entryFor(member, now)),
     isProgressing,
-    message: isProgressing
-      ? `step ${open + 1} of ${stages.length}: ${describeProgress(told.filter(({ step }) => step === open))}`
-      : 'every step is healthy at its revision',
+    message: summaryOf(told, open, stages.length),
     wakeAt: soonest === Infinity ? undefined : soonest,
   };
+}
+
+function summaryOf(members: Placed[], open: number, steps: number): string {
+  if (members.length === 0) return 'there is no Application to sync';
+
+  const strays = members.filter(({ step }) => step < 0).length;
+  const fate =
+    strays === 1 ? 'matches no step, so the set never syncs it' : 'match no step, so the set never syncs them';
+  const remark = `${strays} of ${members.length} Applications ${fate}`;
+  if (strays === members.length) return `${remark}; compare the steps' matchExpressions with the template's labels`;
+
+  const progress =
+    open < steps
+      ? `step ${open + 1} of ${steps}: ${describeProgress(members.filter(({ step }) => step === open))}`
+      : 'every step is healthy at its revision';
+
+  return strays > 0 ? `${progress}; ${remark}` : progress;
 }
 
 function syncFor({ app, goal }: Member): Orders['syncs'][number] {
@@ -222,12 +240,25 @@ function explained(member: Placed, open: number, starting: Placed[], hold: Froze
   if (standing.state === 'Failed' || standing.state === 'Stuck') {
     return saying(`${shortened(standing.message, LONGEST_MESSAGE)}; push a fix, or run ${sync}`);
   }
+  if (standing.state === 'Updating' && isRetryingAnother(member)) {
+    const remedy = `\`okractl app terminate-op ${app.metadata.name}\` makes way for ${describeRevisions(member.goal.revisions)}`;
+    return saying(`${shortened(standing.message, LONGEST_MESSAGE)}; it is retrying another revision, and ${remedy}`);
+  }
   if (standing.state !== 'Due') return saying(shortened(standing.message, LONGEST_MESSAGE));
   if (step < 0) return saying(`it is in no step, so it waits for ${sync}`);
 
   return saying(
     hold?.message ?? (step > open ? `waiting for step ${open + 1}` : 'waiting for a place under maxUpdate'),
   );
+}
+
+/** A fix that has been pushed waits until the sync that it mends has used up its retries. */
+function isRetryingAnother({ app, goal }: Member): boolean {
+  const state = app.status?.operationState;
+  if (state?.phase !== 'Running' || !state.retryCount) return false;
+
+  const tried = revisionsOf(state.syncResult ?? state.operation.sync ?? {});
+  return tried.length > 0 && goal.revisions.length > 0 && !isDeepStrictEqual(tried, goal.revisions);
 }
 
 function entryFor(member: Placed, now: number): RollingEntry {
@@ -237,7 +268,7 @@ function entryFor(member: Placed, now: number): RollingEntry {
 
   return {
     application: app.metadata.name,
-    step: String(step < 0 ? -1 : step + 1),
+    step: step < 0 ? NO_STEP : String(step + 1),
     status,
     message: standing.message,
     targetRevisions: goal.revisions,

@@ -21,12 +21,22 @@ export interface Decision {
   problems: Problem[];
   waits: Wait[];
   hold: Hold | undefined;
+  /** Every generator has answered, and none has a result. */
+  isEmpty: boolean;
   wakeAt: number | undefined;
 }
 
 export function decide(snapshot: Snapshot, now: number): Decision {
-  const { set, gaps } = snapshot;
-  const decision: Decision = { changes: [], problems: [...gaps], waits: [], hold: undefined, wakeAt: undefined };
+  const { set, candidates, gaps } = snapshot;
+  const isEmpty = candidates.length + gaps.length === 0;
+  const decision: Decision = {
+    changes: [],
+    problems: [...gaps],
+    waits: [],
+    hold: undefined,
+    isEmpty,
+    wakeAt: undefined,
+  };
 
   write(snapshot, decision);
 

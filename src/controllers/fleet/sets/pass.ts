@@ -45,7 +45,7 @@ export class SetPass {
     await this.#setFinalizers((name) => name === FINALIZER, needsFinalizer(this.#set));
 
     const snapshot = await observe(this.#set, tools);
-    const { changes, problems, hold, wakeAt = Infinity, ...decision } = decide(snapshot, clock.now());
+    const { changes, problems, hold, isEmpty, wakeAt = Infinity, ...decision } = decide(snapshot, clock.now());
     const waits = decision.waits.map(({ message }) => message);
 
     // Once the replacements exist, nothing but this record shows that most of the set was to go.
@@ -58,7 +58,7 @@ export class SetPass {
 
     const { items } = await cache.list(applicationKind, { namespace: this.#set.metadata.namespace });
     const owned = items.filter((app) => isControlledBy(app, this.#set));
-    const findings: Findings = { owned, problems, waits, hold };
+    const findings: Findings = { owned, problems, waits, hold, isEmpty };
     const rollAt = await this.#roll(snapshot, findings);
 
     const status = statusOf(this.#set, findings, clock.now());

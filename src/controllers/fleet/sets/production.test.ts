@@ -210,3 +210,24 @@ test('other work gets its turns while thousands of Applications are rendered', a
   expect(Object.keys(apps)).toHaveLength(3000);
   expect(turns).toBeGreaterThan(0);
 });
+
+test('a set whose generators give nothing is healthy, and says so', async () => {
+  const world = setWorld({ generators: [list()] });
+  await world.pass();
+  expect(world.set.status.health).toEqual({ status: 'Healthy', message: expect.stringContaining('give nothing') });
+
+  world.edit({ generators: [list('a')] });
+  await world.pass();
+  expect(world.set.status.health).toEqual({ status: 'Healthy' });
+});
+
+test.each([
+  ['web-{{.name}}', true],
+  ['{{ lower .name }}', true],
+  ['{{path.basename}}', false],
+])('in the plain dialect, the name %s hints at goTemplate: %s', async (name, hints) => {
+  const { message } = await made({ generators: [list('a')], template: { metadata: { name } } });
+
+  expect(message).toContain('metadata.name is');
+  expect(message.includes('goTemplate: true')).toBe(hints);
+});

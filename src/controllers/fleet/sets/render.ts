@@ -19,6 +19,9 @@ import { underStrategy } from '../rolling-sync/strategy.ts';
 
 type Template = ApplicationSet['spec']['template'];
 
+/** A tag such as `{{.name}}` or `{{ lower .name }}`. */
+const GO_TAG = /\{\{(?:[^{}]*[\s(])?\./;
+
 export function renderApplication(
   set: ApplicationSet,
   { parameters, overrides }: Row,
@@ -98,7 +101,8 @@ function metadataProblem({ metadata }: Template, set: ApplicationSet): string | 
   const { name = '', namespace, labels = {}, annotations = {} } = metadata;
 
   if (!isObjectName(name)) {
-    return `metadata.name is ${quoted(name)}, and may have only lower-case letters, digits, "-" and "."`;
+    const hint = !set.spec.goTemplate && GO_TAG.test(name) ? '; a Go template needs `goTemplate: true`' : '';
+    return `metadata.name is ${quoted(name)}, and may have only lower-case letters, digits, "-" and "."${hint}`;
   }
   if (namespace && namespace !== set.metadata.namespace) {
     return `metadata.namespace is ${quoted(namespace)}, and can only be the set's own; remove it`;

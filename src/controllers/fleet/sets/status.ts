@@ -5,7 +5,7 @@ import { applicationKind, type Application } from '../../../api/application.ts';
 import { timestamp, type KubeObject } from '../../../api/object.ts';
 import { shortened } from '../../../domain/text.ts';
 import { byName } from '../ordering/decide.ts';
-import type { RollingDecision } from '../rolling-sync/decide.ts';
+import { NO_STEP, type RollingDecision } from '../rolling-sync/decide.ts';
 import { HELD_CONDITION, interruptedHold, type Hold } from './grace.ts';
 import type { Problem } from './snapshot.ts';
 
@@ -15,8 +15,12 @@ export interface Findings {
   /** What it waits for. */
   waits: string[];
   hold?: Hold | undefined;
+  /** Every generator has answered, and none has a result. */
+  isEmpty?: boolean | undefined;
   rolling?: Pick<RollingDecision, 'applicationStatus' | 'isProgressing' | 'message'> | undefined;
 }
+
+export const NO_RESULTS = 'the generators give nothing, so the set makes no Application';
 
 const LISTED_APPLICATIONS = 1000;
 const NAMES_SHOWN = 5;
@@ -44,7 +48,7 @@ export function statusOf(set: Pick<ApplicationSet, 'status'>, findings: Findings
 
   return {
     conditions,
-    health: healthOf(conditions),
+    health: healthOf(conditions, remarkOn(findings)),
     resources: owned
       .toSorted(byName)
       .filter(({ metadata }, index) => index < LISTED_APPLICATIONS || held.has(metadata.name))
@@ -71,12 +75,12 @@ export function someNames(apps: KubeObject[]): string {
   return names.join(', ') + (apps.length > NAMES_SHOWN ? ` and ${apps.length - NAMES_SHOWN} more` : '');
 }
 
-function conditionsOf({ problems, waits, hold, rolling }: Findings): SetCondition[] {
+function conditionsOf({ problems, waits, hold, isEmpty, rolling }: Findings): SetCondition[] {
   const [problem] = problems;
   const error = problem && firstOf(problems.map(({ message }) => message));
   const isGenerated = !problem || !BEFORE_PARAMETERS.includes(problem.reason);
 
-  const fine = ['ApplicationSetUpToDate', 'every Application is as the set says'] as const;
+  const fine = ['ApplicationSetUpToDate', isEmpty ? NO_RESULTS : 'every Application is as the set says'] as const;
   const failed = ['ErrorOccurred', error ?? ''] as const;
   const waiting = waits.length > 0 ? (['Waiting', firstOf([...new Set(waits)])] as const) : undefined;
 
@@ -114,7 +118,14 @@ function firstOf([first = '', ...others]: string[]): string {
   return others.length > 0 ? `${first} (and ${others.length} more)` : first;
 }
 
-function healthOf(conditions: SetCondition[]): SetStatus['health'] {
+/** What is no error, and yet is seldom meant. */
+function remarkOn({ isEmpty, rolling }: Findings): string | undefined {
+  if (isEmpty) return NO_RESULTS;
+
+  return rolling?.applicationStatus?.some(({ step }) => step === NO_STEP) ? rolling.message : undefined;
+}
+
+function healthOf(conditions: SetCondition[], remark: string | undefined): SetStatus['health'] {
   const find = (type: string, status: string): SetCondition | undefined =>
     conditions.find((each) => each.type === type && each.status === status);
 
@@ -122,7 +133,7 @@ function healthOf(conditions: SetCondition[]): SetStatus['health'] {
   if (error) return { status: 'Degraded', message: error.message };
 
   const wait = find('ResourcesUpToDate', 'False') ?? find('RolloutProgressing', 'True');
-  return wait ? { status: 'Progressing', message: wait.message } : { status: 'Healthy' };
+  return wait ? { status: 'Progressing', message: wait.message } : { status: 'Healthy', message: remark };
 }
 
 function memberOf({ kind, metadata: { name, namespace }, status }: Application, held: Set<string>): SetMember {
