@@ -161,6 +161,10 @@ export const applicationKind: CustomKind<Application> = {
   ],
 };
 
+export function isCascade(finalizer: string): boolean {
+  return finalizer.startsWith(CASCADE_FINALIZER);
+}
+
 export function projectNameOf({ spec }: Pick<Application, 'spec'>): string {
   return spec.project || 'default';
 }

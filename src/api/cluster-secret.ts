@@ -10,6 +10,9 @@ import type { LabelSelector } from './selector.ts';
 
 export const CLUSTER_SECRETS: LabelSelector = { matchLabels: { [SECRET_TYPE_LABEL]: CLUSTER_SECRET_TYPE } };
 
+/** Those of repositories and credential templates too. */
+export const ARGO_SECRETS: LabelSelector = { matchExpressions: [{ key: SECRET_TYPE_LABEL, operator: 'Exists' }] };
+
 /** Argo CD's name for the cluster that it runs in. */
 export const IN_CLUSTER = 'https://kubernetes.default.svc';
 

@@ -2,14 +2,13 @@
 
 import type { Command } from 'commander';
 import { applicationSetKind, mayDelete, type ApplicationSet } from '../../api/application-set.ts';
-import { applicationKind, type Application } from '../../api/application.ts';
+import { applicationKind, isCascade, type Application } from '../../api/application.ts';
 import { isControlledBy } from '../../api/object.ts';
 import type { KubeClient } from '../../clients/kube/client.ts';
 import { againOnConflict } from '../../clients/kube/conflicts.ts';
 import { preservesResources } from '../../controllers/fleet/sets/decide.ts';
 import { someNames } from '../../controllers/fleet/sets/status.ts';
 import { needsFinalizer } from '../../controllers/fleet/sets/teardown-decide.ts';
-import { isCascade } from '../../controllers/fleet/sets/update.ts';
 import { frozenBy } from '../../domain/freeze.ts';
 import { previewSet } from '../../operations/appset/preview.ts';
 import { readSet, saveSet, untilDeleted, untilUpToDate } from '../../operations/appset/store.ts';

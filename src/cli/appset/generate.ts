@@ -2,10 +2,10 @@
 
 import type { Command } from 'commander';
 import type { ApplicationSet } from '../../api/application-set.ts';
-import type { Application } from '../../api/application.ts';
+import { isCascade, type Application } from '../../api/application.ts';
 import { refOf } from '../../api/resource.ts';
 import { NO_RESULTS } from '../../controllers/fleet/sets/status.ts';
-import { declaredPart, isCascade } from '../../controllers/fleet/sets/update.ts';
+import { declaredPart } from '../../controllers/fleet/sets/update.ts';
 import { formatYaml } from '../../lang/yaml.ts';
 import { previewSet, type Preview } from '../../operations/appset/preview.ts';
 import { setError } from '../../operations/appset/store.ts';

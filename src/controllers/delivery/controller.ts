@@ -3,13 +3,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import { applicationKind, type Application } from '../../api/application.ts';
+import { ARGO_SECRETS } from '../../api/cluster-secret.ts';
 import { configMapKind, secretKind } from '../../api/core.ts';
 import { timestamp } from '../../api/object.ts';
 import { projectKind } from '../../api/project.ts';
 import type { Controller } from '../../runtime/controller.ts';
 import { FREEZE_WATCH } from '../../runtime/freezes.ts';
 import { Engine, type DeliverySettings } from './engine.ts';
-import { ARGO_SECRETS } from './scene.ts';
 
 /** A pass mostly waits for its repository or its cluster's turn. Were slots scarce, one dead server would fill them. */
 const CONCURRENCY = 100_000;

@@ -2,11 +2,9 @@
 
 import type { Source } from '../../api/application-source.ts';
 import { projectNameOf, type Application } from '../../api/application.ts';
-import { CLUSTER_SECRETS } from '../../api/cluster-secret.ts';
+import { ARGO_SECRETS, CLUSTER_SECRETS } from '../../api/cluster-secret.ts';
 import { configMapKind, secretKind, type ConfigMap, type Secret } from '../../api/core.ts';
-import { SECRET_TYPE_LABEL } from '../../api/labels.ts';
 import { projectKind } from '../../api/project.ts';
-import type { LabelSelector } from '../../api/selector.ts';
 import { accept, refuse, type Result } from '../../base/result.ts';
 import type { Reader } from '../../clients/kube/access.ts';
 import {
@@ -41,9 +39,6 @@ export interface Scene {
   tracking: Tracking;
   isExcluded: IsExcluded;
 }
-
-/** Of clusters, repositories and credential templates. */
-export const ARGO_SECRETS: LabelSelector = { matchExpressions: [{ key: SECRET_TYPE_LABEL, operator: 'Exists' }] };
 
 const NO_SETTINGS = {};
 const exclusions = new WeakMap<object, Result<IsExcluded>>();

@@ -1,11 +1,16 @@
 // Deletes Applications, with their resources or without. The finalizers decide which, so they are put right first.
 
 import { isDeepStrictEqual } from 'node:util';
-import { applicationKind, CASCADE_FINALIZER, REFRESH_ANNOTATION, type Application } from '../../api/application.ts';
+import {
+  applicationKind,
+  CASCADE_FINALIZER,
+  isCascade,
+  REFRESH_ANNOTATION,
+  type Application,
+} from '../../api/application.ts';
 import {
   cleanupFinalizer,
   DELETE_HOOK_TYPES,
-  isCascade,
   isOurs,
   runFinalizer,
 } from '../../controllers/delivery/deletion/finalizers.ts';

@@ -1,8 +1,7 @@
 // How much a cascading deletion may remove, as the statuses of the Application and of its descendants have it.
 
-import { applicationKind, type Application, type ResourceStatus } from '../../api/application.ts';
+import { applicationKind, isCascade, type Application, type ResourceStatus } from '../../api/application.ts';
 import { describeResource } from '../../api/resource.ts';
-import { isCascade } from '../../controllers/delivery/deletion/finalizers.ts';
 import { stalenessOf } from '../../domain/application/freshness.ts';
 
 export interface Scope {

@@ -1,6 +1,6 @@
 // Deletes an Application's resources, with its hooks before and after, and then lets the Application go.
 
-import { DELETION_APPROVED_ANNOTATION, type Application } from '../../../api/application.ts';
+import { DELETION_APPROVED_ANNOTATION, isCascade, type Application } from '../../../api/application.ts';
 import { FINALIZER } from '../../../api/labels.ts';
 import { keyOf } from '../../../api/object.ts';
 import { describeResource, resourceKey } from '../../../api/resource.ts';
@@ -11,14 +11,7 @@ import type { Finding } from '../status.ts';
 import { optionsFor, waveOf } from '../sync/steps.ts';
 import { releaseHook } from '../sync/tidy.ts';
 import { freshClaims, type Visit } from '../visit.ts';
-import {
-  cleanupFinalizer,
-  isCascade,
-  isForDeleteHooks,
-  isOurs,
-  runFinalizer,
-  type DeleteHookType,
-} from './finalizers.ts';
+import { cleanupFinalizer, isForDeleteHooks, isOurs, runFinalizer, type DeleteHookType } from './finalizers.ts';
 import { cleanUpDeleteHooks, isDeleteHook, runDeleteHooks } from './hooks.ts';
 
 /** Resolves to what it waits for. Otherwise the ledger's draft has none of our finalizers left. */

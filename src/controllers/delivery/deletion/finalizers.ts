@@ -1,6 +1,6 @@
 // The finalizers of an Application. While it is being deleted, those that remain say which stages are still to come.
 
-import { CASCADE_FINALIZER } from '../../../api/application.ts';
+import { isCascade } from '../../../api/application.ts';
 import { FINALIZER } from '../../../api/labels.ts';
 import type { Role } from '../../../domain/application/role.ts';
 
@@ -22,10 +22,6 @@ export function runFinalizer(type: DeleteHookType): string {
 /** Held until the hooks have been let go of, which must wait until it is stored that they ran. */
 export function cleanupFinalizer(type: DeleteHookType): string {
   return `${RUN[type]}/cleanup`;
-}
-
-export function isCascade(finalizer: string): boolean {
-  return finalizer.startsWith(CASCADE_FINALIZER);
 }
 
 export function isOurs(finalizer: string): boolean {

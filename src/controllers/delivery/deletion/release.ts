@@ -1,7 +1,7 @@
 // A pass over an Application that is being deleted: it goes on with the cascade, or lets the Application go.
 
 import { isUnderWay } from '../../../api/application-operation.ts';
-import type { ApplicationStatus } from '../../../api/application.ts';
+import { isCascade, type ApplicationStatus } from '../../../api/application.ts';
 import { timestamp } from '../../../api/object.ts';
 import type { Result } from '../../../base/result.ts';
 import { isConflict, KubeError } from '../../../clients/kube/errors.ts';
@@ -12,7 +12,7 @@ import { terminate } from '../sync/lifecycle.ts';
 import { settle } from '../sync/operation.ts';
 import type { Visit } from '../visit.ts';
 import { cascade, deletionError } from './cascade.ts';
-import { isCascade, isOurs } from './finalizers.ts';
+import { isOurs } from './finalizers.ts';
 
 /** Hooks and unwatched objects give no news of their own while an Application is being deleted. */
 const LOOK_EVERY_MS = 2000;

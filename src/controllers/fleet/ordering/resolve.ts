@@ -2,18 +2,15 @@
 
 import { sourcesOf } from '../../../api/application-source.ts';
 import { projectNameOf, type Application } from '../../../api/application.ts';
+import { ARGO_SECRETS } from '../../../api/cluster-secret.ts';
 import { configMapKind, secretKind } from '../../../api/core.ts';
-import { SECRET_TYPE_LABEL } from '../../../api/labels.ts';
 import { projectKind } from '../../../api/project.ts';
-import type { LabelSelector } from '../../../api/selector.ts';
 import { accept, refuse, type Result } from '../../../base/result.ts';
 import { FULL_COMMIT } from '../../../clients/git/refs.ts';
 import type { Reader } from '../../../clients/kube/access.ts';
 import { openProject } from '../../../domain/project/project.ts';
 import type { Sources } from '../../../runtime/sources/sources.ts';
 import { isOf, type Release } from './release.ts';
-
-export const CREDENTIALS: LabelSelector = { matchExpressions: [{ key: SECRET_TYPE_LABEL, operator: 'Exists' }] };
 
 /** `app` is one of those that read the repository. Rejects if the control namespace cannot be read. */
 export async function resolveCommit(
@@ -26,7 +23,7 @@ export async function resolveCommit(
   const { name, namespace = '' } = app.metadata;
   const [{ items: configMaps }, { items: secrets }, projects] = await Promise.all([
     reader.list(configMapKind, { namespace }),
-    reader.list(secretKind, { namespace, selector: CREDENTIALS }),
+    reader.list(secretKind, { namespace, selector: ARGO_SECRETS }),
     reader.list(projectKind, { namespace }),
   ]);
 

@@ -3,6 +3,7 @@
 import { analysisRunKind, analysisTemplateKind, clusterAnalysisTemplateKind } from '../../../api/analysis.ts';
 import { applicationSetKind } from '../../../api/application-set.ts';
 import { applicationKind } from '../../../api/application.ts';
+import { ARGO_SECRETS } from '../../../api/cluster-secret.ts';
 import { configMapKind, secretKind } from '../../../api/core.ts';
 import { keyOf } from '../../../api/object.ts';
 import { projectKind } from '../../../api/project.ts';
@@ -11,7 +12,7 @@ import type { Writer } from '../../../clients/kube/access.ts';
 import type { Context, Controller } from '../../../runtime/controller.ts';
 import { FREEZE_WATCH } from '../../../runtime/freezes.ts';
 import { carryOut } from '../ordering/act.ts';
-import { CREDENTIALS, resolveCommit } from '../ordering/resolve.ts';
+import { resolveCommit } from '../ordering/resolve.ts';
 import type { FleetSettings } from '../settings.ts';
 import { decide, RESOLVING, UNRESOLVED } from './decide.ts';
 import { lineUp } from './lineup.ts';
@@ -40,7 +41,7 @@ export function promotionController(settings: FleetSettings): Controller<Promoti
       },
       { ...shared, kind: projectKind },
       { ...shared, kind: configMapKind },
-      { ...shared, kind: secretKind, selector: CREDENTIALS },
+      { ...shared, kind: secretKind, selector: ARGO_SECRETS },
       { ...shared, kind: analysisTemplateKind },
       { ...shared, kind: analysisRunKind, concerns: 'owner' },
       { kind: clusterAnalysisTemplateKind, concerns: 'all', optional: true },

@@ -7,6 +7,7 @@ import {
   type ApplicationSet,
 } from '../../../api/application-set.ts';
 import { applicationKind } from '../../../api/application.ts';
+import { ARGO_SECRETS } from '../../../api/cluster-secret.ts';
 import { configMapKind, secretKind } from '../../../api/core.ts';
 import { keyOf, type RawObject } from '../../../api/object.ts';
 import { projectKind } from '../../../api/project.ts';
@@ -14,7 +15,6 @@ import { Selector } from '../../../domain/diff/selector.ts';
 import { Scripts } from '../../../lang/scripts/scripts.ts';
 import type { Context, Controller } from '../../../runtime/controller.ts';
 import { FREEZE_WATCH } from '../../../runtime/freezes.ts';
-import { CREDENTIALS } from '../ordering/resolve.ts';
 import type { FleetSettings } from '../settings.ts';
 import { SetPass } from './pass.ts';
 import { Peak } from './peak.ts';
@@ -40,7 +40,7 @@ export function applicationSetController(settings: FleetSettings): Controller<Ap
       { kind: applicationKind, concerns: 'owner' },
       { ...shared, kind: projectKind },
       { ...shared, kind: configMapKind },
-      { ...shared, kind: secretKind, selector: CREDENTIALS },
+      { ...shared, kind: secretKind, selector: ARGO_SECRETS },
       FREEZE_WATCH,
     ],
     access: [

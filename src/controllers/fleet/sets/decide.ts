@@ -1,13 +1,13 @@
 // Which of a set's Applications are created, changed and deleted now, and what the others wait for.
 
 import { mayDelete, type ApplicationSet } from '../../../api/application-set.ts';
-import type { Application } from '../../../api/application.ts';
+import { isCascade, type Application } from '../../../api/application.ts';
 import { frozenBy } from '../../../domain/freeze.ts';
 import { deletableNow } from '../rolling-sync/strategy.ts';
 import { holdOn, interruptedHold, type Hold } from './grace.ts';
 import type { Change, Problem, Snapshot } from './snapshot.ts';
 import { successions } from './succession.ts';
-import { isCascade, patchBetween } from './update.ts';
+import { patchBetween } from './update.ts';
 
 /** An Application that is to be deleted later, or made again once it has gone. */
 interface Wait {

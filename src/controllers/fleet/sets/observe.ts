@@ -2,7 +2,7 @@
 
 import type { ApplicationSet } from '../../../api/application-set.ts';
 import { applicationKind, projectNameOf, type Application } from '../../../api/application.ts';
-import { CLUSTER_SECRETS } from '../../../api/cluster-secret.ts';
+import { ARGO_SECRETS, CLUSTER_SECRETS } from '../../../api/cluster-secret.ts';
 import { configMapKind, secretKind } from '../../../api/core.ts';
 import { controllerOf, isControlledBy } from '../../../api/object.ts';
 import { projectKind } from '../../../api/project.ts';
@@ -15,7 +15,6 @@ import { openProject, type ProjectContext } from '../../../domain/project/projec
 import { readFreezes } from '../../../runtime/freezes.ts';
 import type { LocalContext } from '../generators/local.ts';
 import { Pace } from '../generators/pace.ts';
-import { CREDENTIALS } from '../ordering/resolve.ts';
 import { graceOf } from './check.ts';
 import { recordedHold } from './grace.ts';
 import { withIgnoredFields } from './ignored.ts';
@@ -87,7 +86,7 @@ export async function observe(set: ApplicationSet, tools: Tools): Promise<Snapsh
 async function readSurroundings(cache: Reader, namespace: string): Promise<Surroundings> {
   const [configMaps, secrets, projects] = await Promise.all([
     cache.list(configMapKind, { namespace }),
-    cache.list(secretKind, { namespace, selector: CREDENTIALS }),
+    cache.list(secretKind, { namespace, selector: ARGO_SECRETS }),
     cache.list(projectKind, { namespace }),
   ]);
 

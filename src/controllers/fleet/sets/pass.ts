@@ -8,7 +8,7 @@ import {
   type ApplicationSet,
   type SetStatus,
 } from '../../../api/application-set.ts';
-import { applicationKind } from '../../../api/application.ts';
+import { applicationKind, isCascade } from '../../../api/application.ts';
 import { FINALIZER } from '../../../api/labels.ts';
 import { controllerOf, isControlledBy } from '../../../api/object.ts';
 import { messageOf } from '../../../base/errors.ts';
@@ -24,7 +24,6 @@ import { observe, type Tools } from './observe.ts';
 import type { Snapshot } from './snapshot.ts';
 import { someNames, statusOf, type Findings } from './status.ts';
 import { decideTeardown, needsFinalizer } from './teardown-decide.ts';
-import { isCascade } from './update.ts';
 
 /** A long list of Applications is not written again for each of their changes. */
 const MS_PER_LISTED_APPLICATION = 5;

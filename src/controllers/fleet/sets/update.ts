@@ -2,8 +2,8 @@
 
 import { mayUpdate, type ApplicationSet } from '../../../api/application-set.ts';
 import {
-  CASCADE_FINALIZER,
   DELETION_APPROVED_ANNOTATION,
+  isCascade,
   REFRESH_ANNOTATION,
   type Application,
 } from '../../../api/application.ts';
@@ -66,10 +66,6 @@ export function ownersBut(
   app: KubeObject,
 ): NonNullable<KubeObject['metadata']['ownerReferences']> {
   return (app.metadata.ownerReferences ?? []).filter(({ uid }) => uid !== set.metadata.uid);
-}
-
-export function isCascade(finalizer: string): boolean {
-  return finalizer.startsWith(CASCADE_FINALIZER);
 }
 
 function only(marks: Marks = {}, keys: string[] = []): Marks {
