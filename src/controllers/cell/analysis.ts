@@ -56,12 +56,7 @@ export function runSpecAt(
   return spec.ok ? spec : refuse(`${strategyPath}${isBackground ? '' : `.steps[${slot}]`}.analysis: ${spec.problem}`);
 }
 
-function buildSpec(
-  situation: Situation,
-  analysis: CellAnalysis,
-  fields: Cell,
-  role: Purpose['role'],
-): Result<RunSpec> {
+function buildSpec(situation: Situation, analysis: CellAnalysis, fields: Cell, role: Purpose['role']): Result<RunSpec> {
   const { templates = [] } = analysis;
 
   const args = resolveArguments(analysis.args, fields);
