@@ -112,6 +112,7 @@ test('with watchNamespace, it writes only there and in the control namespace', a
   expect(everywhere).toEqual([
     'apiextensions.k8s.io customresourcedefinitions get',
     'apps deployments list',
+    'apps statefulsets list',
     'argoproj.io clusteranalysistemplates get,list,watch',
   ]);
   expect(grants).toEqual({ web: rest, argocd: rest, ops: grantsIn(leaseRules()) });
