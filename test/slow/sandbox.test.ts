@@ -55,8 +55,8 @@ test('in a sandbox, okractl steers real traffic and cron work between the cluste
   const serves = (...versions) => expect.poll(versionsServing, PATIENTLY).toEqual(versions);
 
   const steps = [{ setWeight: 20 }, { pause: {} }, { setWeight: 50 }, { pause: {} }];
-  const spec = { drain: '10m', updateStrategy: { canary: { steps } } };
-  await kubectl(up.stdout, 'patch', 'cell', 'web', '--type=merge', '--patch', JSON.stringify({ spec }));
+  const edit = (spec) => kubectl(up.stdout, 'patch', 'cell', 'web', '--type=merge', '-p', JSON.stringify({ spec }));
+  await edit({ drain: '10m', updateStrategy: { canary: { steps } } });
 
   const created = await sandbox('cluster', 'create', 'web-2a', 'web-2b', '--version', '2.0.0');
   expect(await kubectl(created.stdout.split('\n')[0], 'get', 'targetgroupbindings')).toContain('web');
@@ -79,6 +79,8 @@ test('in a sandbox, okractl steers real traffic and cron work between the cluste
   });
 
   await reaches({ handover: { complete: true, active: expect.stringMatching(/^web-1/) } });
+  await edit({ drain: '1s' });
+  await reaches({ clusters: { safeToDelete: ['web-2a', 'web-2b'] } });
   expect((await sandbox('cluster', 'delete', 'web-2a', 'web-2b')).status).toBe(0);
   await reaches({ clusters: { names: ['web-1a', 'web-1b'] } });
 
