@@ -16,6 +16,8 @@ const PLACEHOLDERS = {
 
 /** Where we are stricter than upstream on purpose. A forward to a group with no ARN could never be sent to AWS. */
 const STRICTER = {
+  // Argo CD stores any JSON here, and then fails to generate from all but an object.
+  'applicationsets.argoproj.io': ['.spec.generators[].list.elements[] is integer or string there and object here'],
   'cells.okra.mumo.co': [
     '.spec.ingress.awsApplicationLoadBalancer.listener.rule.forward.targetGroups[].arn is required only here',
   ],
