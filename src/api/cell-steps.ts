@@ -4,6 +4,7 @@ import * as z from 'zod';
 import { DURATION_PATTERN } from '../lang/duration.ts';
 import { stringMap } from './object.ts';
 import { labelSelector } from './selector.ts';
+import { argumentFields, valueSources } from './step-argument.ts';
 
 const MAX_STEPS = 500;
 
@@ -21,18 +22,10 @@ export const duration = z
 const percent = z.int().min(0).max(100);
 
 const argument = z.object({
-  name: z.string().describe('The name of an argument of the templates.'),
-  value: z.string().optional().describe('Its value.'),
+  ...argumentFields,
   valueFrom: z
     .object({
-      fieldRef: z
-        .object({ fieldPath: z.string().describe('Such as `status.desiredVersion` or `metadata.labels["app"]`.') })
-        .optional()
-        .describe('A field of this Cell.'),
-      secretKeyRef: z
-        .object({ name: z.string(), key: z.string() })
-        .optional()
-        .describe("A key of a Secret in the Cell's namespace. The run refers to it, and never holds its value."),
+      ...valueSources('Cell', 'status.desiredVersion'),
       podTemplateHashValue: z.string().optional().describe('Refused: a Cell has no pod template.'),
     })
     .optional(),

@@ -8,24 +8,13 @@ import { kubeObject } from './object.ts';
 import { maxUpdate } from './rolling-sync.ts';
 import { labelSelector } from './selector.ts';
 import { commonStatus, MESSAGE_COLUMN, PHASE_COLUMN } from './status.ts';
+import { argumentFields, valueSources } from './step-argument.ts';
 
 const MAX_STAGES = 100;
 
 const argument = z.object({
-  name: z.string().describe('The name of an argument of the templates.'),
-  value: z.string().optional().describe('Its value.'),
-  valueFrom: z
-    .object({
-      fieldRef: z
-        .object({ fieldPath: z.string().describe('Such as `status.commit` or `metadata.labels["app"]`.') })
-        .optional()
-        .describe('A field of this Promotion.'),
-      secretKeyRef: z
-        .object({ name: z.string(), key: z.string() })
-        .optional()
-        .describe("A key of a Secret in the Promotion's namespace. The run refers to it, and never holds its value."),
-    })
-    .optional(),
+  ...argumentFields,
+  valueFrom: z.object(valueSources('Promotion', 'status.commit')).optional(),
 });
 
 const metricName = z.string().describe('A regular expression that matches metric names.');
